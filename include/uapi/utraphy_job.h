@@ -1,0 +1,212 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later WITH Linux-syscall-note */
+/*
+ * Jobs and their descriptors, as the library, the driver and the card all lay them out.
+ *
+ * A job is a pure function from three input spans to three output spans of its queue's data ring.
+ * Everything is little-endian, and reserved fields must be zero. A hard bit takes a byte, of which
+ * only bit 0 counts. A soft bit is a signed byte: four times ln(P(0) / P(1)), so positive means 0.
+ * docs/jobs.md has the arithmetic.
+ */
+#ifndef _UAPI_UTRAPHY_JOB_H
+#define _UAPI_UTRAPHY_JOB_H
+
+#include <linux/types.h>
+
+#define UTRAPHY_SPAN_ALIGN 64 /* of a span's offset; its length is free */
+#define UTRAPHY_RING_MAX (64u << 20)
+#define UTRAPHY_ANTENNAS_MAX 8
+#define UTRAPHY_GAIN_MAX 32767
+#define UTRAPHY_WEIGHT_ONE 16384
+#define UTRAPHY_SOFT_ONE 4 /* the soft bit for a log-likelihood ratio of 1 */
+#define UTRAPHY_SOFT_MAX 127
+#define UTRAPHY_FRACTION_ONE 256 /* decibels, delays and taps come in these parts of their unit */
+
+enum utraphy_opcode {
+	UTRAPHY_OP_COPY = 1,
+	UTRAPHY_OP_TRANSMIT = 2,
+	UTRAPHY_OP_RECEIVE = 3,
+	UTRAPHY_OP_DECODE = 4,
+};
+
+/*
+ * The spans of a job. A span may be longer than the job needs; the rest is left alone.
+ *
+ *		copy	transmit	receive			decode
+ * DESC			slot, bursts	slot, bursts		struct utraphy_decode
+ * IN		bytes	hard bits	samples			soft bits
+ * AUX_IN				[known taps]		[earlier soft bits]
+ * OUT		bytes	samples		soft bits		hard bits
+ * AUX_OUT				[the taps used]		[combined soft bits]
+ * REPORT				slot and burst reports
+ *
+ * Those in brackets are optional, and those with no entry are ignored. The bits of a slot's bursts
+ * follow one another with no gaps, in the order of the descriptors.
+ */
+enum utraphy_span_role {
+	UTRAPHY_SPAN_DESC,
+	UTRAPHY_SPAN_IN,
+	UTRAPHY_SPAN_AUX_IN,
+	UTRAPHY_SPAN_OUT, /* from here on spans are written, and may overlap no other */
+	UTRAPHY_SPAN_AUX_OUT,
+	UTRAPHY_SPAN_REPORT,
+	UTRAPHY_SPANS,
+};
+
+/* Bytes of the data ring. An absent span is all zero. */
+struct utraphy_span {
+	__u32 offset;
+	__u32 length;
+};
+
+/* The job header: all that the driver reads. 64 bytes. */
+struct utraphy_job {
+	__u8 opcode; /* enum utraphy_opcode */
+	__u8 reserved[7];
+	__u64 deadline_ns; /* on the queue's clock; 0 for none */
+	struct utraphy_span span[UTRAPHY_SPANS];
+};
+
+/* How a job ended. One that is refused has written nothing. */
+enum utraphy_status {
+	UTRAPHY_STATUS_OK = 0,
+	UTRAPHY_STATUS_INVALID = 1, /* the header or a descriptor is refused */
+	UTRAPHY_STATUS_SHORT = 2, /* a span is shorter than the descriptors need */
+	UTRAPHY_STATUS_UNSUPPORTED = 3, /* this engine lacks the mode or the code */
+	UTRAPHY_STATUS_LATE = 4, /* the deadline passed */
+};
+
+/*
+ * A job that ends well also has a 32-bit value:
+ *   copy	the bytes copied
+ *   transmit	how many I and Q values saturated
+ *   receive	how many bursts are present
+ *   decode	UTRAPHY_DECODE_CRC_OK where the CRC holds, or there is none
+ */
+#define UTRAPHY_DECODE_CRC_OK 1u
+
+/* One chip of one antenna. A slot's samples run by chip, and within a chip by antenna. */
+struct utraphy_sample {
+	__s16 i, q;
+};
+
+enum utraphy_mode {
+	UTRAPHY_MODE_TDD128 = 1,
+};
+
+enum utraphy_direction {
+	UTRAPHY_UPLINK = 0,
+	UTRAPHY_DOWNLINK = 1,
+};
+
+enum utraphy_burst_type {
+	UTRAPHY_BURST_TRAFFIC = 0, /* 864 chips. Types 1 to 4 belong to the higher chip rates. */
+	UTRAPHY_BURST_DWPTS = 8, /* 96 chips: a guard of 32, then SYNC-DL. Transmit only. */
+	UTRAPHY_BURST_UPPTS = 9, /* 160 chips: SYNC-UL, then a guard of 32. Transmit only. */
+};
+
+/* The modulation also picks the table of slot formats: the HS-PDSCH's for QAM. */
+enum utraphy_modulation {
+	UTRAPHY_QPSK = 0,
+	UTRAPHY_8PSK = 1,
+	UTRAPHY_16QAM = 2,
+	UTRAPHY_64QAM = 3,
+};
+
+/*
+ * A burst descriptor. 64 bytes. A slot's bursts share their direction and type.
+ *
+ * A DwPTS or UpPTS has no bits, and its modulation, slot format, spreading factor, midamble shift
+ * and midamble gain are zero. Its code counts from 0 within the cell's code group.
+ */
+struct utraphy_burst {
+	__u8 direction; /* enum utraphy_direction */
+	__u8 type; /* enum utraphy_burst_type */
+	__u8 modulation; /* enum utraphy_modulation */
+	__u8 slot_format;
+	__u16 spreading_factor;
+	__u16 code; /* channelisation code, from 1 */
+	__u8 midamble_shift; /* from 1 */
+	__u8 phase; /* DwPTS and UpPTS only: eighths of a turn, 0 to 7 */
+	/*
+	 * RMS amplitude of a chip, 1 to UTRAPHY_GAIN_MAX. A receive job uses only the ratios among
+	 * the bursts on one midamble shift.
+	 */
+	__u16 gain;
+	/*
+	 * Amplitude of the midamble, the same for all bursts on a shift. 0 gives it their summed
+	 * power, as the standard asks.
+	 */
+	__u16 midamble_gain;
+	__u16 reserved0;
+	__u32 scrambling_code; /* FDD; zero in TDD */
+	__u32 chip_offset; /* FDD; zero in TDD */
+	__u32 reserved1[2];
+	/*
+	 * Transmit: each antenna's factor, with I and Q within +-UTRAPHY_WEIGHT_ONE, the same for
+	 * all bursts on a shift. Those past the slot's antennas are ignored, as all are on receive.
+	 */
+	struct utraphy_sample weights[UTRAPHY_ANTENNAS_MAX];
+};
+
+/* The head of a transmit or receive job's descriptor, 64 bytes. The bursts follow it. */
+struct utraphy_slot {
+	__u8 mode; /* enum utraphy_mode */
+	__u8 antennas; /* 1 to UTRAPHY_ANTENNAS_MAX */
+	__u16 cell; /* cell parameter, 0 to 127: scrambling code and basic midamble */
+	__u8 kcell; /* K, the number of midamble shifts: 2, 4 ... 16 */
+	__u8 reserved0;
+	__u16 bursts; /* 1 to 16 */
+	/* Receive with known taps: the noise power of a sample, in dB/256 from full scale. */
+	__s16 noise_db;
+	__u16 reserved1;
+	__u32 reserved2[13];
+};
+
+/*
+ * A tap of a channel: the sample, in 1/256, that a midamble chip of 1 causes. A slot's taps run by
+ * midamble shift (all K), then by delay (W = 128 / K, rounded down), then by antenna.
+ */
+struct utraphy_tap {
+	__s32 i, q;
+};
+
+/* The head of a receive job's report, 16 bytes. Full scale is an amplitude of 32768. */
+struct utraphy_slot_report {
+	__s16 noise_db; /* noise power of a sample, in dB/256 from full scale */
+	__u16 reserved[7];
+};
+
+#define UTRAPHY_BURST_PRESENT 1u
+#define UTRAPHY_DB_NONE (-32768) /* no power at all */
+
+/* One follows for each burst, 16 bytes. An absent burst has soft bits of zero. */
+struct utraphy_burst_report {
+	__u16 flags; /* UTRAPHY_BURST_PRESENT */
+	__s16 power_db; /* of a chip, the mean over the antennas, in dB/256 from full scale */
+	__s16 sir_db; /* of a symbol after detection, in dB/256 */
+	__s16 freq_error_hz; /* positive where the burst lies above the centre */
+	__s32 delay; /* of the first path, in 1/256 chip */
+	__u32 reserved;
+};
+
+enum utraphy_channel_code {
+	UTRAPHY_CODE_CONV_1_2 = 1,
+	UTRAPHY_CODE_CONV_1_3 = 2,
+};
+
+/*
+ * A decode job's descriptor, 64 bytes. The input is one code block with its tail; earlier soft bits
+ * are added to it, and the sum is limited to +-UTRAPHY_SOFT_MAX. The output has block_bits bits.
+ *
+ * Viterbi decoding is exact: it finds the path from state 0 to state 0 whose correlation with the
+ * soft bits is greatest. Of two equal paths into a state, it keeps the one whose oldest bit is 0.
+ */
+struct utraphy_decode {
+	__u8 code; /* enum utraphy_channel_code */
+	__u8 crc_bits; /* 0, 8, 12, 16 or 24, at the end of the block */
+	__u16 reserved0;
+	__u32 block_bits; /* CRC included; at least 1 and crc_bits, at most 504 */
+	__u32 reserved1[14];
+};
+
+#endif

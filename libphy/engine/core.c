@@ -1,0 +1,107 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "engine/core.h"
+
+#include "dsp/cpu.h"
+#include "util.h"
+
+_Static_assert(sizeof(struct utraphy_job) == 64, "job header");
+_Static_assert(sizeof(struct utraphy_slot) == 64, "slot descriptor");
+_Static_assert(sizeof(struct utraphy_burst) == 64, "burst descriptor");
+_Static_assert(sizeof(struct utraphy_decode) == 64, "decode descriptor");
+_Static_assert(sizeof(struct utraphy_slot_report) == 16, "slot report");
+_Static_assert(sizeof(struct utraphy_burst_report) == 16, "burst report");
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "descriptors are used as they lie");
+
+struct phy_core {
+	enum phy_cpu cpu;
+};
+
+static const char *const span_names[UTRAPHY_SPANS] = {
+	"descriptor", "input", "auxiliary input", "output", "auxiliary output", "report",
+};
+
+struct phy_core *phy_core_new(void)
+{
+	struct phy_core *core = calloc(1, sizeof(*core));
+
+	if (!core)
+		return NULL;
+	core->cpu = phy_cpu_detect();
+	return core;
+}
+
+void phy_core_free(struct phy_core *core)
+{
+	if (!core)
+		return;
+	free(core);
+}
+
+static bool overlap(struct utraphy_span a, struct utraphy_span b)
+{
+	return a.length && b.length && a.offset < b.offset + b.length &&
+	       b.offset < a.offset + a.length;
+}
+
+int phy_core_spans(const struct utraphy_job *job, struct phy_buf ring, struct phy_spans *spans,
+		   struct phy_error *err)
+{
+	struct phy_buf *const buf[UTRAPHY_SPANS] = {
+		&spans->desc, &spans->in,      &spans->aux_in,
+		&spans->out,  &spans->aux_out, &spans->report,
+	};
+
+	if (!phy_is_zero(job->reserved, sizeof(job->reserved)))
+		return phy_fail(err, -EINVAL, "a reserved field of the job header is not zero");
+	for (unsigned i = 0; i < UTRAPHY_SPANS; i++) {
+		const struct utraphy_span span = job->span[i];
+
+		if ((uint64_t)span.offset + span.length > ring.bytes)
+			return phy_fail(
+				err, -EINVAL,
+				"the %s buffer is not in the queue's data ring; take it from phy_queue_alloc()",
+				span_names[i]);
+		if (span.offset % UTRAPHY_SPAN_ALIGN)
+			return phy_fail(
+				err, -EINVAL,
+				"the %s buffer is at offset %u; it must be at a multiple of %d",
+				span_names[i], span.offset, UTRAPHY_SPAN_ALIGN);
+		for (unsigned other = 0; i >= UTRAPHY_SPAN_OUT && other < i; other++)
+			if (overlap(span, job->span[other]))
+				return phy_fail(err, -EINVAL,
+						"the %s buffer overlaps the %s buffer",
+						span_names[i], span_names[other]);
+		*buf[i] = (struct phy_buf){ (uint8_t *)ring.data + span.offset, span.length };
+	}
+	return 0;
+}
+
+static int copy(const struct phy_spans *spans, uint32_t *value, struct phy_error *err)
+{
+	const int ret = phy_span_need(spans->out, spans->in.bytes, "output", err);
+
+	if (ret)
+		return ret;
+	memcpy(spans->out.data, spans->in.data, spans->in.bytes);
+	*value = spans->in.bytes;
+	return 0;
+}
+
+int phy_core_run(struct phy_core *core, const struct utraphy_job *job, struct phy_buf ring,
+		 uint32_t *value, struct phy_error *err)
+{
+	struct phy_spans spans;
+	const int ret = phy_core_spans(job, ring, &spans, err);
+
+	(void)core;
+	*value = 0;
+	if (ret)
+		return ret;
+	switch (job->opcode) {
+	case UTRAPHY_OP_COPY:
+		return copy(&spans, value, err);
+	default:
+		return phy_fail(err, -EINVAL, "opcode is %u, which is no job; was it prepared?",
+				job->opcode);
+	}
+}

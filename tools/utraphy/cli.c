@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Messages, JSON output and the queue. */
+#include "utraphy/cli.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+void cli_say(const char *format, ...)
+{
+	va_list args;
+
+	fflush(stdout);
+	fputs("utraphy: ", stderr);
+	va_start(args, format);
+	vfprintf(stderr, format, args);
+	va_end(args);
+	fputc('\n', stderr);
+}
+
+struct phy_queue *cli_open_queue(const struct cli_args *args)
+{
+	struct phy_queue *queue;
+	struct phy_error err;
+
+	if (phy_queue_open(&args->queue, &queue, &err))
+		cli_say("%s", err.text);
+	return queue;
+}
+
+struct json_object *cli_json_real(double value, int decimals)
+{
+	char text[352];
+
+	if (!isfinite(value))
+		return NULL;
+	snprintf(text, sizeof(text), "%.*f", decimals, value);
+	return json_object_new_double_s(value, text);
+}
+
+void cli_json_print(struct json_object *document)
+{
+	puts(json_object_to_json_string_ext(document, JSON_C_TO_STRING_PRETTY |
+							      JSON_C_TO_STRING_SPACED |
+							      JSON_C_TO_STRING_NOSLASHESCAPE));
+	json_object_put(document);
+}

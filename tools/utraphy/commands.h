@@ -1,0 +1,16 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The subcommands, in the order of --help. Each is a `const struct cli_command cmd_NAME`. */
+#ifndef UTRAPHY_COMMANDS_H
+#define UTRAPHY_COMMANDS_H
+
+#include "utraphy/cli.h"
+
+/* clang-format off */
+#define CLI_COMMANDS(X) \
+	/* end */
+/* clang-format on */
+
+#define CLI_DECLARE(name) extern const struct cli_command cmd_##name;
+CLI_COMMANDS(CLI_DECLARE)
+
+#endif
