@@ -87,21 +87,26 @@ static int copy(const struct phy_spans *spans, uint32_t *value, struct phy_error
 	return 0;
 }
 
+int phy_core_exec(struct phy_core *core, unsigned opcode, const struct phy_spans *spans,
+		  uint32_t *value, struct phy_error *err)
+{
+	(void)core;
+	*value = 0;
+	switch (opcode) {
+	case UTRAPHY_OP_COPY:
+		return copy(spans, value, err);
+	default:
+		return phy_fail(err, -EINVAL, "opcode is %u, which is no job; was it prepared?",
+				opcode);
+	}
+}
+
 int phy_core_run(struct phy_core *core, const struct utraphy_job *job, struct phy_buf ring,
 		 uint32_t *value, struct phy_error *err)
 {
 	struct phy_spans spans;
 	const int ret = phy_core_spans(job, ring, &spans, err);
 
-	(void)core;
 	*value = 0;
-	if (ret)
-		return ret;
-	switch (job->opcode) {
-	case UTRAPHY_OP_COPY:
-		return copy(&spans, value, err);
-	default:
-		return phy_fail(err, -EINVAL, "opcode is %u, which is no job; was it prepared?",
-				job->opcode);
-	}
+	return ret ? ret : phy_core_exec(core, job->opcode, &spans, value, err);
 }

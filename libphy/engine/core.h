@@ -24,4 +24,8 @@ int phy_core_spans(const struct utraphy_job *job, struct phy_buf ring, struct ph
 int phy_core_run(struct phy_core *core, const struct utraphy_job *job, struct phy_buf ring,
 		 uint32_t *value, struct phy_error *err);
 
+/* The same on buffers that lie anywhere. The caller sees to it that no output overlaps another. */
+int phy_core_exec(struct phy_core *core, unsigned opcode, const struct phy_spans *spans,
+		  uint32_t *value, struct phy_error *err);
+
 #endif
