@@ -1,0 +1,116 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The clock, reset and waveforms of a Verilated module with the ports clk_i and rst_ni. C++.
+ * Include the project's C headers last, within extern "C".
+ */
+#ifndef FIRMWARE_TB_BENCH_H
+#define FIRMWARE_TB_BENCH_H
+
+#include <cstdint>
+#include <cstdio>
+#include <cstdlib>
+#include <memory>
+#include <vector>
+
+#include <verilated.h>
+#if VM_TRACE
+#include <verilated_fst_c.h>
+#endif
+
+/* Ends the bench with a message unless the condition holds. */
+#define REQUIRE(condition, ...)                                         \
+	do {                                                            \
+		if (!(condition)) {                                     \
+			fprintf(stderr, "%s:%d: ", __FILE__, __LINE__); \
+			fprintf(stderr, __VA_ARGS__);                   \
+			fputc('\n', stderr);                            \
+			exit(1);                                        \
+		}                                                       \
+	} while (0)
+
+/* How many rounds a random test makes: `full` under `make check-long`. */
+static inline unsigned bench_rounds(unsigned quick, unsigned full)
+{
+	return getenv("UTRAPHY_LONG") ? full : quick;
+}
+
+/* A cycle is: set the inputs, settle(), read the outputs, tick(). */
+template <class Module> struct Bench {
+	VerilatedContext context;
+	std::unique_ptr<Module> dut;
+	uint64_t cycles = 0;
+
+	/* Registers and memories start with seeded noise, so that a missing reset shows. */
+	Bench()
+	{
+		context.randReset(2);
+		context.randSeed(1);
+		context.traceEverOn(VM_TRACE);
+		dut = std::make_unique<Module>(&context);
+#if VM_TRACE
+		const char *path = getenv("UTRAPHY_WAVES");
+
+		dut->trace(&waves, 99);
+		waves.open(path ? path : "build/waves.fst");
+		Verilated::addExitCb(flush, &waves);
+#endif
+	}
+
+	~Bench()
+	{
+		dut->final();
+#if VM_TRACE
+		Verilated::removeExitCb(flush, &waves);
+#endif
+	}
+
+	void settle()
+	{
+		dut->clk_i = 0;
+		dut->eval();
+	}
+
+	void tick()
+	{
+		if (dut->clk_i)
+			settle();
+		dump(0);
+		dut->clk_i = 1;
+		dut->eval();
+		dump(PERIOD_PS / 2);
+		cycles++;
+	}
+
+	/* The inputs start with noise too: set them first. */
+	void reset()
+	{
+		dut->rst_ni = 0;
+		settle();
+		for (int i = 0; i < 4; i++)
+			tick();
+		dut->rst_ni = 1;
+	}
+
+      private:
+	enum { PERIOD_PS = 8000 };
+
+#if VM_TRACE
+	VerilatedFstC waves;
+
+	static void flush(void *file)
+	{
+		static_cast<VerilatedFstC *>(file)->flush();
+	}
+
+	void dump(unsigned offset_ps)
+	{
+		waves.dump(cycles * PERIOD_PS + offset_ps);
+	}
+#else
+	void dump(unsigned)
+	{
+	}
+#endif
+};
+
+#endif

@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+# The firmware: generated tables, Verilator's models, benches and lint, and synthesis.
+
+PACKAGES_rtl := verilator g++ zlib1g-dev
+PACKAGES_synth := yosys python3
+PACKAGES_mypy := mypy
+LINTS += lint-rtl lint-synth
+.PHONY: check-rtl lint-rtl lint-synth synth FORCE
+
+# firmware/gen/NAME.c prints NAME.sv. An unchanged text keeps its date, so nothing is built again.
+RTL_GEN := $(B)/rtl/gen
+RTL_GENERATED := $(patsubst firmware/gen/%.c,$(RTL_GEN)/%.sv,$(wildcard firmware/gen/*.c))
+RTL_FILES := $(sort $(wildcard firmware/rtl/*.sv firmware/rtl/*/*.sv)) $(RTL_GENERATED)
+RTL_HEADERS := $(wildcard firmware/rtl/lib/*.svh)
+replace_if_changed = if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+
+$(RTL_GEN)/%.gen: $(B)/obj/firmware/gen/%.o $(B)/lib/libphy.a
+	$(call link,$(PHY_LIBS))
+
+$(RTL_GEN)/%.sv: $(RTL_GEN)/%.gen
+	$(Q)$< >$@.new && $(replace_if_changed)
+
+# $(call list_sources,MODULE,BLOCKS) writes the files that a module needs, with their checksums.
+define list_sources
+@mkdir -p $(@D)
+$(Q)firmware/synth/sources $1 '$2' $(RTL_FILES) >$(basename $@).f
+$(Q)sed 's/^-lib //' $(basename $@).f | xargs cksum $(RTL_HEADERS) >$@.new && $(replace_if_changed)
+endef
+
+# Simulation. WAVES=1 builds models that write build/waves.fst, or $UTRAPHY_WAVES.
+SIM := $(B)/rtl$(if $(WAVES),/waves)
+VERILATOR := verilator -Wall -Ifirmware/rtl/lib
+VERILATOR_INCLUDE = $(shell verilator --getenv VERILATOR_ROOT)/include
+RTL_CXXFLAGS = -std=gnu++17 -DVM_TRACE=$(if $(WAVES),1,0) -isystem $(VERILATOR_INCLUDE) \
+	-isystem $(VERILATOR_INCLUDE)/vltstd
+RTL_RUNTIME := $(patsubst %,$(SIM)/%.o,verilated verilated_threads $(if $(WAVES),verilated_fst_c))
+RTL_LIBS := -lstdc++ -latomic $(if $(WAVES),-lz)
+RTL_BENCHED := $(patsubst firmware/tb/%_tb.cpp,%,$(wildcard firmware/tb/*_tb.cpp))
+
+$(SIM)/%.sum: $(RTL_FILES) $(RTL_HEADERS) firmware/synth/sources
+	$(call list_sources,$*)
+
+$(RTL_RUNTIME): $(SIM)/%.o: | $(B)/need/rtl
+	@mkdir -p $(@D)
+	$(Q)$(CXX) $(RTL_CXXFLAGS) -O1 -c $(VERILATOR_INCLUDE)/$*.cpp -o $@
+
+# Warnings are lint-rtl's business.
+$(SIM)/%/model.a: $(SIM)/%.sum | $(B)/need/rtl
+	@echo "  VERILATE  $*"
+	$(Q)rm -rf $(@D) && $(VERILATOR) -Wno-fatal -Wno-lint -Wno-style --cc --assert -O3 \
+		--x-assign fast --x-initial unique --timescale 1ps/1ps --output-split 0 \
+		$(if $(WAVES),--trace-fst --trace-structs) --top-module $* --Mdir $(@D) -f $(SIM)/$*.f
+	$(Q)cat $(@D)/*__Slow.cpp $(@D)/V$*__Syms.cpp >$(@D)/slow.cc
+	$(Q)find $(@D) -name '*.cpp' ! -name '*__Slow.cpp' ! -name '*__Syms.cpp' | sort | \
+		xargs cat >$(@D)/fast.cc
+	$(Q)$(CXX) $(RTL_CXXFLAGS) -w -O0 -c $(@D)/slow.cc -o $(@D)/slow.o
+	$(Q)$(CXX) $(RTL_CXXFLAGS) -w -O1 -c $(@D)/fast.cc -o $(@D)/fast.o
+	$(Q)$(AR) rcs $@ $(@D)/slow.o $(@D)/fast.o
+
+# $(call compile_bench,MODULE)
+define compile_bench
+$(Q)$(CXX) $(RTL_CXXFLAGS) $(filter-out -std=%,$(LANGUAGE)) -isystem $(SIM)/$1 \
+	-isystem firmware/tb/shim -Wall -Wextra -Wshadow $(WERROR) -O1 -g -MMD -MP -c $< -o $@
+endef
+
+$(SIM)/%_tb.o: firmware/tb/%_tb.cpp $(SIM)/%/model.a
+	$(call compile_bench,$*)
+
+$(SIM)/%_tb: $(SIM)/%_tb.o $(RTL_RUNTIME) $(SIM)/%/model.a $(call internals,$(B))
+	$(call link,$(RTL_LIBS) $(TOOL_LIBS))
+
+-include $(wildcard $(SIM)/*.d)
+
+.PHONY: $(RTL_BENCHED:%=check-rtl-%)
+$(RTL_BENCHED:%=check-rtl-%): check-rtl-%: $(SIM)/%_tb
+	$<
+
+check-rtl: $(RTL_BENCHED:%=check-rtl-%) ## the firmware's benches
+
+$(SIM)/%.lint: $(SIM)/%.sum | $(B)/need/rtl
+	$(Q)$(VERILATOR) --lint-only --top-module $* -f $(SIM)/$*.f && touch $@
+
+lint-rtl: $(RTL_BENCHED:%=$(SIM)/%.lint)
+
+# Synthesis. Each of SYNTH_BLOCKS is mapped alone, and again only when its own files change.
+SYNTH := $(B)/synth
+SYNTH_REPORT = $(PYTHON) -B firmware/synth/report.py $(SYNTH)
+
+$(SYNTH)/%.sum: $(RTL_FILES) $(RTL_HEADERS) firmware/synth/sources $(wildcard mk/*.mk)
+	$(call list_sources,$*,$(SYNTH_BLOCKS))
+
+$(SYNTH)/%.json: $(SYNTH)/%.sum firmware/synth/block | $(B)/need/synth
+	@echo "  YOSYS  $*"
+	$(Q)firmware/synth/block $* $(SYNTH) <$(SYNTH)/$*.f
+
+# One block's table, without the blocks below it.
+$(SYNTH)/%.txt: $(SYNTH)/%.json FORCE
+	$(Q)$(SYNTH_REPORT) $* --absent $(SYNTH_BLOCKS)
+
+lint-synth: | $(B)/need/mypy
+	$(Q)mypy --strict --no-error-summary --cache-dir $(B)/mypy firmware/synth
