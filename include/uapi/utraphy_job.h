@@ -73,6 +73,7 @@ enum utraphy_status {
 	UTRAPHY_STATUS_SHORT = 2, /* a span is shorter than the descriptors need */
 	UTRAPHY_STATUS_UNSUPPORTED = 3, /* this engine lacks the mode or the code */
 	UTRAPHY_STATUS_LATE = 4, /* the deadline passed */
+	UTRAPHY_STATUS_BUS_ERROR = 5, /* a card's DMA failed; the output is undefined */
 };
 
 /*
