@@ -197,7 +197,8 @@ enum utraphy_channel_code {
 
 /*
  * A decode job's descriptor, 64 bytes. The input is one code block with its tail; earlier soft bits
- * are added to it, and the sum is limited to +-UTRAPHY_SOFT_MAX. The output has block_bits bits.
+ * are added to it, and the sum, or the input alone, is limited to +-UTRAPHY_SOFT_MAX. The output
+ * has block_bits bits.
  *
  * Viterbi decoding is exact: it finds the path from state 0 to state 0 whose correlation with the
  * soft bits is greatest. Of two equal paths into a state, it keeps the one whose oldest bit is 0.

@@ -2,6 +2,7 @@
 #include "engine/core.h"
 
 #include "dsp/cpu.h"
+#include "fec/decode.h"
 #include "util.h"
 
 _Static_assert(sizeof(struct utraphy_job) == 64, "job header");
@@ -14,6 +15,7 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "descriptors are used 
 
 struct phy_core {
 	enum phy_cpu cpu;
+	struct phy_decoder *decoder;
 };
 
 static const char *const span_names[UTRAPHY_SPANS] = {
@@ -27,6 +29,11 @@ struct phy_core *phy_core_new(void)
 	if (!core)
 		return NULL;
 	core->cpu = phy_cpu_detect();
+	core->decoder = phy_decoder_new(core->cpu);
+	if (!core->decoder) {
+		phy_core_free(core);
+		return NULL;
+	}
 	return core;
 }
 
@@ -34,6 +41,7 @@ void phy_core_free(struct phy_core *core)
 {
 	if (!core)
 		return;
+	phy_decoder_free(core->decoder);
 	free(core);
 }
 
@@ -90,11 +98,12 @@ static int copy(const struct phy_spans *spans, uint32_t *value, struct phy_error
 int phy_core_exec(struct phy_core *core, unsigned opcode, const struct phy_spans *spans,
 		  uint32_t *value, struct phy_error *err)
 {
-	(void)core;
 	*value = 0;
 	switch (opcode) {
 	case UTRAPHY_OP_COPY:
 		return copy(spans, value, err);
+	case UTRAPHY_OP_DECODE:
+		return phy_decode_job(core->decoder, spans, value, err);
 	default:
 		return phy_fail(err, -EINVAL, "opcode is %u, which is no job; was it prepared?",
 				opcode);

@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * The broadcast channel at 1.28 Mcps: TS 25.222, clause 4.2, and TR 25.928, Annex B.1.
+ *
+ * A block takes four sub-frames. Its 704 bits run by sub-frame, then by channel (codes 1 and 2 of
+ * slot 0), then by place in the burst, which has no layer 1 fields.
+ */
+#ifndef PHY_MUX_BCH_H
+#define PHY_MUX_BCH_H
+
+#include <phy/queue.h>
+
+#include "mux/stages.h"
+
+enum {
+	PHY_BCH_BLOCK_BITS = 246,
+	PHY_BCH_CRC_BITS = 16,
+	PHY_BCH_CODED_BITS = 810,
+	PHY_BCH_SUBFRAMES = 4,
+	PHY_BCH_CODES = 2,
+	PHY_BCH_BURST_BITS = 88,
+	PHY_BCH_SUBFRAME_BITS = PHY_BCH_CODES * PHY_BCH_BURST_BITS,
+	PHY_BCH_AIR_BITS = PHY_BCH_SUBFRAMES * PHY_BCH_SUBFRAME_BITS,
+};
+
+/* It owns nothing, so there is nothing to free. */
+struct phy_bch {
+	phy_label map[PHY_BCH_AIR_BITS];
+	struct phy_queue *queue;
+	struct phy_buf desc, soft, bits;
+};
+
+/*
+ * Takes the decode job's buffers from `queue`, which may be NULL for encoding alone. Returns 0, or
+ * -ENOMEM where its ring is full.
+ */
+int phy_bch_init(struct phy_bch *bch, struct phy_queue *queue, struct phy_error *err);
+
+void phy_bch_encode(const struct phy_bch *bch, const uint8_t block[PHY_BCH_BLOCK_BITS],
+		    uint8_t bits[PHY_BCH_AIR_BITS]);
+
+/*
+ * Runs a decode job with phy_run(), so no other job should be in flight. Returns 1 where the CRC
+ * holds, 0 where it does not, or a negative errno value.
+ */
+int phy_bch_decode(struct phy_bch *bch, const int8_t soft[PHY_BCH_AIR_BITS],
+		   uint8_t block[PHY_BCH_BLOCK_BITS], struct phy_error *err);
+
+#endif
