@@ -3,6 +3,7 @@
 
 #include "dsp/cpu.h"
 #include "fec/decode.h"
+#include "modem/transmit.h"
 #include "util.h"
 
 _Static_assert(sizeof(struct utraphy_job) == 64, "job header");
@@ -14,7 +15,7 @@ _Static_assert(sizeof(struct utraphy_burst_report) == 16, "burst report");
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "descriptors are used as they lie");
 
 struct phy_core {
-	enum phy_cpu cpu;
+	struct phy_transmitter *transmitter;
 	struct phy_decoder *decoder;
 };
 
@@ -24,13 +25,14 @@ static const char *const span_names[UTRAPHY_SPANS] = {
 
 struct phy_core *phy_core_new(void)
 {
+	const enum phy_cpu cpu = phy_cpu_detect();
 	struct phy_core *core = calloc(1, sizeof(*core));
 
 	if (!core)
 		return NULL;
-	core->cpu = phy_cpu_detect();
-	core->decoder = phy_decoder_new(core->cpu);
-	if (!core->decoder) {
+	core->transmitter = phy_transmitter_new(cpu);
+	core->decoder = phy_decoder_new(cpu);
+	if (!core->transmitter || !core->decoder) {
 		phy_core_free(core);
 		return NULL;
 	}
@@ -41,6 +43,7 @@ void phy_core_free(struct phy_core *core)
 {
 	if (!core)
 		return;
+	phy_transmitter_free(core->transmitter);
 	phy_decoder_free(core->decoder);
 	free(core);
 }
@@ -104,6 +107,8 @@ int phy_core_exec(struct phy_core *core, unsigned opcode, const struct phy_spans
 		return copy(spans, value, err);
 	case UTRAPHY_OP_DECODE:
 		return phy_decode_job(core->decoder, spans, value, err);
+	case UTRAPHY_OP_TRANSMIT:
+		return phy_transmit(core->transmitter, spans, value, err);
 	default:
 		return phy_fail(err, -EINVAL, "opcode is %u, which is no job; was it prepared?",
 				opcode);

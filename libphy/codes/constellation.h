@@ -1,0 +1,23 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Bits to symbols: TS 25.223 clauses 5.2.1 and 5A.2. */
+#ifndef PHY_CODES_CONSTELLATION_H
+#define PHY_CODES_CONSTELLATION_H
+
+#include <stdint.h>
+
+#include <uapi/utraphy_job.h>
+
+enum {
+	PHY_MODULATIONS = UTRAPHY_64QAM + 1,
+	PHY_POINTS_MAX = 64,
+	PHY_SYMBOL_SHIFT = 12,
+	PHY_SYMBOL_ONE = 1 << PHY_SYMBOL_SHIFT, /* the RMS amplitude of every constellation */
+};
+
+/* The point for a symbol's bits, the first of them highest. */
+struct utraphy_sample phy_constellation_point(enum utraphy_modulation modulation, unsigned bits);
+
+/* The point of amplitude PHY_SYMBOL_ONE at that many eighths of a turn. */
+struct utraphy_sample phy_phase_point(unsigned eighths);
+
+#endif

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Filling in a slot's descriptor. A value too wide for its field stays too large to pass. */
+#include <phy/slot.h>
+
+#include "util.h"
+
+enum { GAIN_DEFAULT = 2048 /* 16 such bursts have an RMS 12 dB below full scale */ };
+
+void phy_slot_init(struct phy_slot *slot, enum utraphy_mode mode, unsigned cell, unsigned kcell,
+		   unsigned antennas)
+{
+	slot->head = (struct utraphy_slot){
+		.mode = MIN(mode, UINT8_MAX),
+		.antennas = MIN(antennas, UINT8_MAX),
+		.cell = MIN(cell, UINT16_MAX),
+		.kcell = MIN(kcell, UINT8_MAX),
+	};
+}
+
+struct utraphy_burst *phy_slot_add(struct phy_slot *slot, enum utraphy_direction direction,
+				   unsigned spreading_factor, unsigned code,
+				   unsigned midamble_shift, unsigned slot_format)
+{
+	if (slot->head.bursts >= ARRAY_SIZE(slot->burst))
+		return NULL;
+
+	struct utraphy_burst *burst = &slot->burst[slot->head.bursts++];
+
+	*burst = (struct utraphy_burst){
+		.direction = MIN(direction, UINT8_MAX),
+		.slot_format = MIN(slot_format, UINT8_MAX),
+		.spreading_factor = MIN(spreading_factor, UINT16_MAX),
+		.code = MIN(code, UINT16_MAX),
+		.midamble_shift = MIN(midamble_shift, UINT8_MAX),
+		.gain = GAIN_DEFAULT,
+	};
+	for (unsigned a = 0; a < UTRAPHY_ANTENNAS_MAX; a++)
+		burst->weights[a].i = UTRAPHY_WEIGHT_ONE;
+	return burst;
+}
+
+struct utraphy_burst *phy_slot_add_sync(struct phy_slot *slot, enum utraphy_burst_type type,
+					unsigned code, unsigned phase)
+{
+	const bool down = type == UTRAPHY_BURST_DWPTS;
+	struct utraphy_burst *burst =
+		phy_slot_add(slot, down ? UTRAPHY_DOWNLINK : UTRAPHY_UPLINK, 0, code, 0, 0);
+
+	if (burst) {
+		burst->type = MIN(type, UINT8_MAX);
+		burst->phase = MIN(phase, UINT8_MAX);
+	}
+	return burst;
+}
