@@ -3,9 +3,11 @@
 #ifndef PHY_PHY_H
 #define PHY_PHY_H
 
+#include <phy/card.h>
 #include <phy/error.h>
 #include <phy/queue.h>
 #include <phy/slot.h>
+#include <phy/trace.h>
 
 #ifdef __cplusplus
 extern "C" {

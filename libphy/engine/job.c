@@ -2,6 +2,8 @@
 /* Filling in a job header. */
 #include "engine/job.h"
 
+#include "util.h"
+
 /* A buffer outside the ring becomes a span outside it, which every engine refuses. */
 static void set_span(struct phy_job *job, enum utraphy_span_role role, struct phy_buf buf)
 {
@@ -47,6 +49,15 @@ void phy_prep_decode(struct phy_job *job, struct phy_buf decode, struct phy_buf 
 		     struct phy_buf bits)
 {
 	prep(job, UTRAPHY_OP_DECODE, decode, soft_bits, bits);
+}
+
+void phy_prep_job(struct phy_job *job, enum utraphy_opcode opcode,
+		  const struct phy_buf buffers[UTRAPHY_SPANS])
+{
+	/* An opcode too large for the header must not turn into another. */
+	job->header.opcode = MIN(opcode, UINT8_MAX);
+	for (unsigned role = 0; role < UTRAPHY_SPANS; role++)
+		set_span(job, role, buffers[role]);
 }
 
 void phy_job_set_aux_in(struct phy_job *job, struct phy_buf in)
