@@ -81,9 +81,11 @@ enum utraphy_status {
  *   copy	the bytes copied
  *   transmit	how many I and Q values saturated
  *   receive	how many bursts are present
- *   decode	UTRAPHY_DECODE_CRC_OK where the CRC holds, or there is none
+ *   decode	UTRAPHY_DECODE_CRC_OK where the CRC holds, or there is none; and under
+ *		UTRAPHY_DECODE_ITERATIONS_MASK the turbo iterations that ran
  */
 #define UTRAPHY_DECODE_CRC_OK 1u
+#define UTRAPHY_DECODE_ITERATIONS_MASK 0xff00u
 
 /* One chip of one antenna. A slot's samples run by chip, and within a chip by antenna. */
 struct utraphy_sample {
@@ -193,7 +195,11 @@ struct utraphy_burst_report {
 enum utraphy_channel_code {
 	UTRAPHY_CODE_CONV_1_2 = 1,
 	UTRAPHY_CODE_CONV_1_3 = 2,
+	UTRAPHY_CODE_TURBO = 3,
 };
+
+#define UTRAPHY_ITERATIONS_MAX 15
+#define UTRAPHY_DECODE_ALL_ITERATIONS 1u /* no early stop */
 
 /*
  * A decode job's descriptor, 64 bytes. The input is one code block with its tail; earlier soft bits
@@ -202,12 +208,14 @@ enum utraphy_channel_code {
  *
  * Viterbi decoding is exact: it finds the path from state 0 to state 0 whose correlation with the
  * soft bits is greatest. Of two equal paths into a state, it keeps the one whose oldest bit is 0.
+ * docs/coding.md fixes the turbo decoder's arithmetic.
  */
 struct utraphy_decode {
 	__u8 code; /* enum utraphy_channel_code */
 	__u8 crc_bits; /* 0, 8, 12, 16 or 24, at the end of the block */
-	__u16 reserved0;
-	__u32 block_bits; /* CRC included; at least 1 and crc_bits, at most 504 */
+	__u8 iterations; /* turbo: the most to run, 1 to UTRAPHY_ITERATIONS_MAX; else 0 */
+	__u8 flags; /* turbo: UTRAPHY_DECODE_ALL_ITERATIONS; else 0 */
+	__u32 block_bits; /* CRC included; 1 (and crc_bits) to 504, or for turbo 40 to 5114 */
 	__u32 reserved1[14];
 };
 

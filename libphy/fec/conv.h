@@ -5,7 +5,14 @@
 
 #include <stddef.h>
 
+#include <uapi/utraphy_job.h>
+
 #include "dsp/viterbi.h"
+
+static inline unsigned phy_conv_outputs(enum utraphy_channel_code code)
+{
+	return code == UTRAPHY_CODE_CONV_1_2 ? 2 : 3;
+}
 
 /* Writes outputs * (count + 8) bits, where `outputs` is 2 or 3. */
 void phy_conv_encode(const uint8_t *bits, size_t count, unsigned outputs, uint8_t *coded);
