@@ -8,6 +8,7 @@
 #include <phy/queue.h>
 #include <phy/slot.h>
 #include <phy/trace.h>
+#include <phy/transport.h>
 
 #ifdef __cplusplus
 extern "C" {

@@ -8,9 +8,7 @@
 #ifndef PHY_MUX_BCH_H
 #define PHY_MUX_BCH_H
 
-#include <phy/queue.h>
-
-#include "mux/stages.h"
+#include "mux/fixed.h"
 
 enum {
 	PHY_BCH_BLOCK_BITS = 246,
@@ -25,9 +23,7 @@ enum {
 
 /* It owns nothing, so there is nothing to free. */
 struct phy_bch {
-	phy_label map[PHY_BCH_AIR_BITS];
-	struct phy_queue *queue;
-	struct phy_buf desc, soft, bits;
+	struct phy_fixed fixed;
 };
 
 /*
