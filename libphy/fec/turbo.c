@@ -3,7 +3,7 @@
 
 #include "util.h"
 
-enum { ROWS_MAX = 20, PRIME_MAX = 257 };
+enum { ROWS_MAX = 20, PRIME_MIN = 7, PRIME_MAX = 257 };
 
 /* The interleaver's rectangle: R, C and p. */
 struct shape {
@@ -40,7 +40,8 @@ static struct shape find_shape(unsigned count)
 		return (struct shape){ 10, 53, 53 };
 
 	const unsigned rows = count < 160 ? 5 : count <= 200 ? 10 : 20;
-	const unsigned needed = DIV_ROUND_UP(count, rows), prime = next_prime(MAX(needed, 8) - 2);
+	const unsigned needed = DIV_ROUND_UP(count, rows), next = next_prime(needed - 2);
+	const unsigned prime = MAX(next, PRIME_MIN);
 
 	return (struct shape){ rows, MAX(needed, prime - 1), prime };
 }
@@ -73,7 +74,7 @@ void phy_turbo_interleaver(unsigned count, uint16_t *order)
 		first[i] = source_row(count, shape.rows, i) * shape.columns;
 		stride[i] = q % (p - 1);
 		do
-			q = next_prime(MAX(q, 6));
+			q = next_prime(MAX(q, PRIME_MIN - 1));
 		while ((p - 1) % q == 0);
 	}
 	for (unsigned j = 0; j < shape.columns; j++)
