@@ -11,7 +11,7 @@ SAN := $(B)/san
 SANITIZE := -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer
 
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Wformat=2 \
-	-Wundef -Wpointer-arith -Wwrite-strings
+	-Wno-missing-field-initializers -Wundef -Wpointer-arith -Wwrite-strings
 LANGUAGE := -std=gnu11 -D_GNU_SOURCE -DPHY_VERSION='"$(VERSION)"' -Iinclude \
 	-iquote libphy -iquote tools -iquote tests
 # Complex products need no recovery from infinities, and nothing reads errno after a square root.

@@ -3,6 +3,7 @@
 
 #include "dsp/cpu.h"
 #include "fec/decode.h"
+#include "modem/receive.h"
 #include "modem/transmit.h"
 #include "util.h"
 
@@ -16,6 +17,7 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "descriptors are used 
 
 struct phy_core {
 	struct phy_transmitter *transmitter;
+	struct phy_receiver *receiver;
 	struct phy_decoder *decoder;
 };
 
@@ -31,8 +33,9 @@ struct phy_core *phy_core_new(void)
 	if (!core)
 		return NULL;
 	core->transmitter = phy_transmitter_new(cpu);
+	core->receiver = phy_receiver_new(cpu);
 	core->decoder = phy_decoder_new(cpu);
-	if (!core->transmitter || !core->decoder) {
+	if (!core->transmitter || !core->receiver || !core->decoder) {
 		phy_core_free(core);
 		return NULL;
 	}
@@ -44,6 +47,7 @@ void phy_core_free(struct phy_core *core)
 	if (!core)
 		return;
 	phy_transmitter_free(core->transmitter);
+	phy_receiver_free(core->receiver);
 	phy_decoder_free(core->decoder);
 	free(core);
 }
@@ -107,6 +111,8 @@ int phy_core_exec(struct phy_core *core, unsigned opcode, const struct phy_spans
 		return copy(spans, value, err);
 	case UTRAPHY_OP_DECODE:
 		return phy_decode_job(core->decoder, spans, value, err);
+	case UTRAPHY_OP_RECEIVE:
+		return phy_receive(core->receiver, spans, value, err);
 	case UTRAPHY_OP_TRANSMIT:
 		return phy_transmit(core->transmitter, spans, value, err);
 	default:

@@ -7,6 +7,10 @@
 
 /* clang-format off */
 #define CLI_COMMANDS(X) \
+	X(demo) \
+	X(burst) \
+	X(demod) \
+	X(bench) \
 	/* end */
 /* clang-format on */
 

@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/*
+ * Joint channel estimation: TS 25.221 V19 clause 5A.2.3.
+ *
+ * A slot's midambles are windows on one periodic code, W chips apart. Its last 128 chips are
+ * therefore a circular convolution, and one division of spectra gives every user's taps.
+ */
+#ifndef PHY_MODEM_ESTIMATE_H
+#define PHY_MODEM_ESTIMATE_H
+
+#include "dsp/cpu.h"
+#include "format/check.h"
+#include "modem/channel.h"
+
+struct phy_estimator;
+
+/* Returns NULL when memory is short. */
+struct phy_estimator *phy_estimator_new(enum phy_cpu cpu);
+void phy_estimator_free(struct phy_estimator *estimator);
+
+/* Takes a slot's samples. Returns them as floats, PHY_PADDED_CHIPS rows, until the next call. */
+const float complex *phy_estimator_load(struct phy_estimator *estimator,
+					const struct utraphy_sample *samples, unsigned antennas);
+
+/* The channels of the shifts that the slot uses: estimated, or as the caller knows them. */
+void phy_estimate(struct phy_estimator *estimator, const struct phy_checked_slot *checked,
+		  struct phy_channel *channel);
+void phy_estimate_known(struct phy_estimator *estimator, const struct phy_checked_slot *checked,
+			const struct utraphy_tap *taps, float noise, struct phy_channel *channel);
+
+/* Removes the midambles from the loaded samples, wherever echoes of the data reach. */
+void phy_estimator_cancel(struct phy_estimator *estimator, const struct utraphy_slot *slot,
+			  const struct phy_channel *channel);
+
+/* When a shift's first path arrives, in chips. */
+float phy_estimator_delay(const struct phy_estimator *estimator, const struct phy_channel *channel,
+			  unsigned shift_index);
+
+#endif

@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The options with which `burst` and `demod` describe a slot. */
+#ifndef UTRAPHY_SLOT_OPTIONS_H
+#define UTRAPHY_SLOT_OPTIONS_H
+
+#include "utraphy/cli.h"
+
+struct slot_options {
+	unsigned mode, direction, cell, kcell, antennas;
+	const char *type;
+	struct cli_list bursts;
+};
+
+#define SLOT_OPTIONS_DEFAULT              \
+	{                                 \
+		.kcell = 8, .antennas = 1 \
+	}
+
+/* Their entries in a table of options. The order of each choice is that of its enum. */
+/* clang-format off */
+#define SLOT_OPTIONS(o) \
+	{ "mode", CLI_CHOICE, &(o).mode, "tdd128", .help = "the chip rate (tdd128)" }, \
+	{ "dir", CLI_CHOICE, &(o).direction, "ul|dl", "uplink or downlink", .required = true }, \
+	{ "cell", CLI_UINT, &(o).cell, "N", "cell parameter, 0 to 127", 0, 127, .required = true }, \
+	{ "kcell", CLI_UINT, &(o).kcell, "K", "midamble shifts: 2, 4 ... 16 (8)", 2, 16 }, \
+	{ "type", CLI_TEXT, &(o).type, "T", .help = "burst type; tdd128 has only 1" }, \
+	{ "antennas", CLI_UINT, &(o).antennas, "N", "interleaved in the file, 1 to 8 (1)", 1, 8 }, \
+	{ "burst", CLI_LIST, &(o).bursts, "SPEC", "a burst; up to 16", .required = true }
+/* clang-format on */
+
+#define SLOT_SPEC_HELP                                                                     \
+	"SPEC is KEY=VALUE,... with these keys:\n"                                         \
+	"  sf      spreading factor: 1, 2, 4, 8 or 16\n"                                   \
+	"  code    channelisation code, from 1\n"                                          \
+	"  shift   midamble shift, from 1; or 'default' or 'common' for that allocation\n" \
+	"  format  slot format, from 0, in the table of the direction or modulation\n"     \
+	"  mod     qpsk (the default), 8psk, 16qam or 64qam\n"                             \
+	"  gain    chip power in dB, against the other bursts (0)"
+
+/*
+ * Builds the slot and checks it. Where `bits` is given, the job is to transmit and each burst's
+ * bits go there, at most SLOT_BITS_MAX in all. Returns 0 or a negative errno value.
+ */
+int slot_options_build(const struct slot_options *options, struct phy_slot *slot,
+		       struct phy_slot_sizes *sizes, uint8_t *bits, struct phy_error *err);
+
+enum { SLOT_BITS_MAX = 4224 };
+
+#endif
