@@ -11,6 +11,11 @@
 	X(burst) \
 	X(demod) \
 	X(bench) \
+	X(list) \
+	X(top) \
+	X(dump) \
+	X(reset) \
+	X(replay) \
 	/* end */
 /* clang-format on */
 
