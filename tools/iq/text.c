@@ -70,6 +70,20 @@ int iq_read_text(FILE *file, size_t limit, size_t bytes_max, char **text, size_t
 	return ret;
 }
 
+bool iq_is_utf8(const char *text)
+{
+	for (const uint8_t *byte = (const uint8_t *)text; *byte;) {
+		const unsigned lead = *byte++;
+
+		if (lead >= 0x80 && (lead < 0xc2 || lead > 0xf4))
+			return false;
+		for (unsigned more = (lead >= 0xc0) + (lead >= 0xe0) + (lead >= 0xf0); more; more--)
+			if ((*byte++ & 0xc0) != 0x80)
+				return false;
+	}
+	return true;
+}
+
 void iq_short_name(const char *path, const char *dash, char *name, size_t room)
 {
 	const size_t length = strlen(path);

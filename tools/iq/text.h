@@ -3,6 +3,7 @@
 #ifndef IQ_TEXT_H
 #define IQ_TEXT_H
 
+#include <stdbool.h>
 #include <stdio.h>
 
 #include <phy/error.h>
@@ -14,6 +15,8 @@
  */
 int iq_read_text(FILE *file, size_t limit, size_t bytes_max, char **text, size_t *bytes,
 		 struct phy_error *err);
+
+bool iq_is_utf8(const char *text);
 
 /* A path for messages: `dash` stands for "-", and a long one loses its start. */
 void iq_short_name(const char *path, const char *dash, char *name, size_t room);

@@ -16,6 +16,8 @@
 	X(dump) \
 	X(reset) \
 	X(replay) \
+	X(gen) \
+	X(scan) \
 	/* end */
 /* clang-format on */
 

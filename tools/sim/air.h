@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A 1.28 Mcps cell as an antenna near it would hear it: pulse-shaped, impaired, as a stream. */
+#ifndef SIM_AIR_H
+#define SIM_AIR_H
+
+#include <complex.h>
+#include <stdbool.h>
+
+#include <phy/phy.h>
+
+#include "mux/bch.h"
+
+enum { SIM_AIR_BLOCKS_MAX = 64, SIM_AIR_PATHS_MAX = 8, SIM_AIR_DELAY_MAX = 1000 /* chips */ };
+
+/* What the cell sends. Gains are chip powers against one of the P-CCPCH's two codes. */
+struct sim_air_cell {
+	unsigned code; /* the cell parameter */
+	bool cycled;
+	double dwpts_gain_db;
+	/* Checked slots, some with no bursts. Slot 0 begins with the P-CCPCH; the rest is random.
+	 */
+	struct phy_slot slot[PHY_TDD128_SLOTS];
+	double gain_db[PHY_TDD128_SLOTS][PHY_TDD128_BURSTS_MAX];
+	/* Sent in turn, over and over; with none, every block is random. */
+	uint8_t block[SIM_AIR_BLOCKS_MAX][PHY_BCH_BLOCK_BITS];
+	unsigned blocks;
+};
+
+struct sim_air_channel {
+	double snr_db; /* the P-CCPCH over the noise in a bandwidth of the chip rate, or infinity */
+	double freq_offset_hz;
+	double clock_ppm; /* positive makes the chips come faster */
+	struct sim_air_path {
+		double delay_chips, gain_db, phase_deg;
+	} path[SIM_AIR_PATHS_MAX]; /* their powers are scaled to add up to 1 */
+	unsigned paths; /* none is the same as one */
+};
+
+struct sim_air_recording {
+	double rate_hz; /* at least the chip rate */
+	double start_ms; /* from the start of the first block */
+	double duration_ms;
+	double level_dbfs; /* RMS of the loudest slot, noise included */
+	unsigned seed;
+};
+
+struct sim_air_params {
+	struct sim_air_cell cell;
+	struct sim_air_channel channel;
+	struct sim_air_recording recording;
+};
+
+struct sim_air;
+
+/* `params` and `queue` must outlive it. Returns 0 or -ENOMEM. */
+int sim_air_new(const struct sim_air_params *params, struct phy_queue *queue, struct sim_air **air,
+		struct phy_error *err);
+void sim_air_free(struct sim_air *air);
+
+/* Gives the next samples and returns how many: 0 at the end, or a job's error. */
+int sim_air_next(struct sim_air *air, const float complex **samples, struct phy_error *err);
+
+/* Gives a block, from 0, and returns the time in the recording at which it starts. */
+double sim_air_block(const struct sim_air_params *params, uint64_t index,
+		     uint8_t bits[PHY_BCH_BLOCK_BITS]);
+
+#endif

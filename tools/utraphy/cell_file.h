@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* Cell files: see docs/cell-files.md. A new section or key is a row in a table of cell_file.c. */
+#ifndef UTRAPHY_CELL_FILE_H
+#define UTRAPHY_CELL_FILE_H
+
+#include "sim/air.h"
+
+#define CELL_RATE_MAX_HZ 1e9
+#define CELL_DURATION_MAX_MS 86400e3
+
+enum cell_midambles { CELL_MIDAMBLES_DEFAULT, CELL_MIDAMBLES_COMMON, CELL_MIDAMBLES_UE };
+
+enum { CELL_GROUPS_MAX = PHY_TDD128_SLOTS * PHY_TDD128_BURSTS_MAX };
+
+struct cell_file {
+	char name[128];
+	unsigned mode; /* from 0, in the order of enum utraphy_mode */
+	unsigned switching_point;
+	struct cell_slot {
+		unsigned line; /* of its section, or 0 */
+		unsigned kcell, midambles;
+	} slot[PHY_TDD128_SLOTS];
+	/* A [burst] section: a burst for each of its codes in each of its slots. */
+	struct cell_group {
+		unsigned line;
+		uint32_t slots, codes; /* a bit for each number */
+		unsigned spreading_factor, modulation;
+		unsigned shift; /* 0 where none is given */
+		unsigned format; /* likewise UINT_MAX */
+		double gain_db;
+	} group[CELL_GROUPS_MAX];
+	unsigned groups;
+	struct sim_air_params air;
+};
+
+/* Reads a file and checks it. Returns 0 or a negative errno value; the error names file and line.
+ */
+int cell_file_read(const char *path, struct cell_file *file, struct phy_error *err);
+
+/* The last step of that: builds air.cell's slots from the sections. Returns 0 or -EINVAL. */
+int cell_file_build_slots(struct cell_file *file, struct phy_error *err);
+
+#endif
