@@ -2,6 +2,7 @@
 /* The validate engine and its traces. tests/cli/test_replay.py has the damaged files. */
 #include <unistd.h>
 
+#include "sim/batch.h"
 #include "support/copies.h"
 #include "support/fake_card.h"
 
@@ -102,8 +103,28 @@ START_TEST(a_card_that_keeps_erring_is_set_aside)
 }
 END_TEST
 
+START_TEST(every_kind_of_job_is_checked)
+{
+	struct fake_card *card = fake_card_new();
+	const bool validates = _i & 1;
+	struct phy_queue *queue = FAKE_CARD_OPEN(card, .engine = validates ? VALIDATE : CARD,
+						 .mismatch_limit = 9, .trace_dir = NOWHERE);
+	struct sim_batch *batch = sim_batch_new(queue, 0, 1, NULL);
+
+	ck_assert_int_eq(sim_batch_draw(batch, 16, UTRAPHY_OP_COPY + _i / 2, NULL), 0);
+	card->wrong = 3;
+	sim_batch_prepare(batch, 0);
+	ck_assert_uint_eq(sim_batch_collect(batch), validates ? 0 : 3);
+	ck_assert_uint_eq(stats_of(queue).mismatches, validates ? 3 : 0);
+	ck_assert_uint_eq(stats_of(queue).failed, 0);
+	sim_batch_free(batch);
+	phy_queue_close(queue);
+}
+END_TEST
+
 TEST_SUITE(validate)
 {
+	tcase_add_loop_test(tests, every_kind_of_job_is_checked, 0, 2 * UTRAPHY_OP_DECODE);
 	tcase_add_test(tests, a_wrong_result_is_replaced_and_saved);
 	tcase_add_test(tests, what_a_job_leaves_alone_is_no_mismatch);
 	tcase_add_test(tests, only_the_chosen_share_is_compared);

@@ -25,6 +25,8 @@ void bench_result(struct bench_run *run, const char *name, double value, const c
 	X(transmit) \
 	X(detect) \
 	X(carrier) \
+	X(latency) \
+	X(empty) \
 	/* end */
 /* clang-format on */
 

@@ -25,6 +25,10 @@ struct phy_queue *cli_open_queue(const struct cli_args *args)
 
 	if (phy_queue_open(&args->queue, &queue, &err))
 		cli_say("%s", err.text);
+	else if ((args->queue.card || args->queue.engine == PHY_ENGINE_VALIDATE) &&
+		 args->queue.engine != PHY_ENGINE_SOFT &&
+		 phy_queue_engine(queue, &err) == PHY_ENGINE_SOFT)
+		cli_warn("jobs run in software: %s", err.text);
 	return queue;
 }
 

@@ -12,6 +12,7 @@
 	X(demod) \
 	X(bench) \
 	X(list) \
+	X(selftest) \
 	X(top) \
 	X(dump) \
 	X(reset) \

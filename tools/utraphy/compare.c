@@ -4,29 +4,6 @@
 #include <stdio.h>
 #include <string.h>
 
-void compare_take(struct job_result *result, const struct phy_completion *completion)
-{
-	result->status = completion->status;
-	result->value = completion->value;
-	snprintf(result->error.text, sizeof(result->error.text), "%s", completion->error);
-}
-
-static bool same_output(const struct job_result *a, const struct job_result *b, unsigned role)
-{
-	return !a->buffer[role].bytes ||
-	       !memcmp(a->buffer[role].data, b->buffer[role].data, a->buffer[role].bytes);
-}
-
-bool compare_same(const struct job_result *got, const struct job_result *right)
-{
-	if (got->status || right->status)
-		return got->status == right->status;
-	for (unsigned role = UTRAPHY_SPAN_OUT; role < UTRAPHY_SPANS; role++)
-		if (!same_output(got, right, role))
-			return false;
-	return got->value == right->value;
-}
-
 static void put_output(struct json_object *item, struct phy_buf got, struct phy_buf right,
 		       unsigned most)
 {
@@ -56,10 +33,10 @@ static struct json_object *add_difference(struct json_object *differences, const
 	return item;
 }
 
-void compare_put(struct json_object *object, const struct job_result *got,
-		 const struct job_result *right, unsigned most)
+void compare_put(struct json_object *object, const struct sim_result *got,
+		 const struct sim_result *right, unsigned most)
 {
-	put_flag(object, "same", compare_same(got, right));
+	put_flag(object, "same", sim_result_same(got, right));
 
 	struct json_object *differences = put_array(object, "differences"), *item;
 
@@ -76,7 +53,9 @@ void compare_put(struct json_object *object, const struct job_result *got,
 		put_number(item, "expected", right->value);
 	}
 	for (unsigned role = UTRAPHY_SPAN_OUT; role < UTRAPHY_SPANS; role++)
-		if (!same_output(got, right, role))
+		if (got->buffer[role].bytes &&
+		    memcmp(got->buffer[role].data, right->buffer[role].data,
+			   got->buffer[role].bytes) != 0)
 			put_output(add_difference(differences, cards_span_name(role)),
 				   got->buffer[role], right->buffer[role], most);
 }

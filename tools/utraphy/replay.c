@@ -11,7 +11,7 @@
 
 struct rerun {
 	struct phy_queue *queue; /* which holds the result's buffers */
-	struct job_result result;
+	struct sim_result result;
 };
 
 static int open_for(struct rerun *run, const struct phy_trace *trace,
@@ -30,7 +30,7 @@ static int open_for(struct rerun *run, const struct phy_trace *trace,
 /* The outputs start as the card left them, since a job leaves alone what it does not need. */
 static int run_trace(struct rerun *run, const struct phy_trace *trace, struct phy_error *err)
 {
-	struct job_result *result = &run->result;
+	struct sim_result *result = &run->result;
 
 	for (unsigned role = 0; role < UTRAPHY_SPANS; role++) {
 		const struct phy_buf saved = trace->buffer[role];
@@ -78,7 +78,7 @@ static void put_origin(struct json_object *document, const struct phy_trace *tra
 static int compare_saved(struct json_object *document, const struct phy_trace *trace, unsigned most,
 			 struct phy_error *err)
 {
-	struct job_result saved = { .value = trace->value };
+	struct sim_result saved = { .value = trace->value };
 	struct rerun right = { 0 };
 	const int ret = run_reference(&right, trace, trace->arithmetic, err);
 
