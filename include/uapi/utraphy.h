@@ -145,6 +145,7 @@ enum utraphy_test {
 #define UTRAPHY_IOC_ENTRY _IOWR(UTRAPHY_IOC_TYPE, 0x46, struct utraphy_entry)
 #define UTRAPHY_IOC_TEST _IO(UTRAPHY_IOC_TYPE, 0x47) /* the argument is an enum utraphy_test */
 #define UTRAPHY_IOC_RESET _IO(UTRAPHY_IOC_TYPE, 0x48) /* the argument is UTRAPHY_RESET_* */
+#define UTRAPHY_IOC_COLLECT _IO(UTRAPHY_IOC_TYPE, 0x49) /* the argument is 0 */
 
 /* sqe->cmd_op of an IORING_OP_URING_CMD */
 #define UTRAPHY_URING_JOB _IOW(UTRAPHY_IOC_TYPE, 0x60, struct utraphy_cmd)
