@@ -179,6 +179,33 @@ static bool is_turning(const struct burst *burst, struct fit fit)
 	return fit.slope * fit.slope > TURN_DEVIATIONS * TURN_DEVIATIONS * variance;
 }
 
+/*
+ * Decisions follow a turn of up to 400 Hz. Where the detector expected a clean burst and they find
+ * none, it may turn faster. Returns the slope that was removed, if that made it clean.
+ */
+static float search_slope(struct phy_demapper *d, const struct burst *burst, float expected,
+			  struct fit *fit)
+{
+	static const float tries_hz[] = { 500, -500, 1000, -1000 };
+	const size_t bytes = burst->symbols * sizeof(d->symbols[0]);
+
+	memcpy(d->unturned, d->symbols, bytes);
+	for (unsigned i = 0; i < ARRAY_SIZE(tries_hz); i++) {
+		const float slope = tries_hz[i] * (float)(2 * M_PI / PHY_TDD128_CHIP_RATE);
+
+		turn_back(d, burst, slope);
+
+		const struct fit turned = fit_burst(d, burst, expected);
+
+		if (sir_of(turned) > trusted_sir[UTRAPHY_QPSK]) {
+			*fit = turned;
+			return slope;
+		}
+		memcpy(d->symbols, d->unturned, bytes);
+	}
+	return 0;
+}
+
 /* Max-log soft bits: for each bit, the nearest point with a 1 against the nearest with a 0. */
 static void weigh_bits(const float *distance, unsigned bits, float scale, int8_t *soft, size_t step)
 {
@@ -258,6 +285,9 @@ struct phy_demapped phy_demap(struct phy_demapper *demapper, const struct phy_fo
 	if (may_be_absent && fit.power < ABSENT_SHARE * gain &&
 	    fit.power < ABSENT_NOISE * noise + ABSENT_LEAK)
 		return (struct phy_demapped){ 0 };
+	if (modulation == UTRAPHY_QPSK && sir_of(fit) < trusted_sir[modulation] &&
+	    gain > 2 * trusted_sir[modulation] * error)
+		slope = search_slope(demapper, &burst, gain, &fit);
 	for (unsigned round = 0; round < TURN_ROUNDS && is_turning(&burst, fit); round++) {
 		turn_back(demapper, &burst, fit.slope);
 		slope += fit.slope;

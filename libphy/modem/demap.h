@@ -13,6 +13,7 @@ enum { PHY_BURST_SYMBOLS_MAX = PHY_FIELDS * PHY_FIELD_CHIPS, PHY_SPREADING_FACTO
 
 struct phy_demapper {
 	float complex symbols[PHY_BURST_SYMBOLS_MAX]; /* the caller fills in these */
+	float complex unturned[PHY_BURST_SYMBOLS_MAX];
 	/* For each spreading factor, 1 first: its symbols' distances from the burst's centre. */
 	struct phy_symbol_times {
 		float chips[2 * PHY_BURST_SYMBOLS_MAX]; /* each twice */

@@ -5,10 +5,10 @@
 
 #include "util.h"
 
-/* Loading that keeps the matrix positive in single precision, as a share of its diagonal. */
+/* The least loading, as a share of the diagonal, that keeps the matrix positive in floats. */
 static const float LOADING = 1e-6f;
 /* Rows have converged when the error from reusing the last is this share of the noise power... */
-static const float REUSE_SHARE = 0.1f;
+static const float REUSE_SHARE = 0.02f;
 /* ...or when their change is no more than rounding. */
 static const float ROUNDING_CHANGE = 3e-5f;
 
@@ -66,23 +66,24 @@ static void factor_row(struct phy_toeplitz *system, unsigned n, const float *lea
 
 /*
  * The diagonal blocks only shrink from row to row, so the summed relative change of their pivots
- * bounds the change of the whole block. Its square, times the strongest lane, is the error power.
+ * bounds the change of the whole block. Changes die out geometrically, which tells the sum of those
+ * to come. Its square, times the strongest lane, is the power of the error from stopping.
  */
 static void factor(struct phy_toeplitz *system, float noise,
 		   const struct phy_matrix_kernels *kernels)
 {
-	float least[PHY_LANES], pivots[2][PHY_LANES], strongest = 0;
+	float least[PHY_LANES], pivots[2][PHY_LANES], strongest = 0, last_change = 0.5f;
 	unsigned settled = 0, n;
 
 	for (unsigned k = 0; k < system->width; k++) {
 		float *diagonal = &system->lag[0].column[k].re[k];
 
-		least[k] = noise + LOADING * *diagonal;
+		least[k] = MAX(noise, LOADING * *diagonal);
 		*diagonal += least[k];
 		strongest = MAX(strongest, *diagonal);
 	}
 
-	const float enough = MAX(sqrtf(REUSE_SHARE * noise / strongest), ROUNDING_CHANGE);
+	const float enough = sqrtf(REUSE_SHARE * noise / strongest);
 
 	factor_row(system, 0, least, pivots[0], kernels);
 	for (n = 1; n < PHY_FIELD_BLOCKS && settled < system->band; n++) {
@@ -91,7 +92,12 @@ static void factor(struct phy_toeplitz *system, float noise,
 		factor_row(system, n, least, pivots[n % 2], kernels);
 		for (unsigned k = 0; k < system->width; k++)
 			change += fabsf(pivots[(n - 1) % 2][k] / pivots[n % 2][k] - 1);
-		settled = change < enough ? settled + 1 : 0;
+
+		const float to_come =
+			change < last_change ? change * change / (last_change - change) : 1;
+
+		settled = to_come < enough || change < ROUNDING_CHANGE ? settled + 1 : 0;
+		last_change = change;
 	}
 	system->rows = n;
 }
