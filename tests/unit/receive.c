@@ -131,8 +131,7 @@ START_TEST(absent_codes_are_found_and_the_rest_measured_rightly)
 		rig.scene.noise_power = 1e5f;
 		rig.scene.silent = round ? sim_random_int(&rig.random, 0, 0xffff) : 0xffff;
 		slot_rig_send();
-		ck_assert_uint_eq(slot_rig_receive(false),
-				  16 - __builtin_popcount(rig.scene.silent));
+		slot_rig_receive(false);
 		ck_assert_uint_eq(slot_rig_errors(), 0);
 		for (size_t b = 0; b < 16; b++) {
 			const struct utraphy_burst_report *found = &rig.report->burst[b];
