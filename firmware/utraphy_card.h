@@ -23,8 +23,7 @@
 #define UTRAPHY_INTERFACE_MAJOR_MASK 0xffff0000
 #define UTRAPHY_INTERFACE_MINOR_MASK 0x0000ffff
 #define UTRAPHY_REG_FIRMWARE 0x008 /* major << 16 | minor << 8 | patch */
-#define UTRAPHY_REG_ARITHMETIC 0x00c /* the receiver's revision; 0 is the software core's floats \
-				      */
+#define UTRAPHY_REG_ARITHMETIC 0x00c /* the receiver's revision; 0 for floats */
 #define UTRAPHY_REG_SERIAL_LO 0x010
 #define UTRAPHY_REG_SERIAL_HI 0x014
 #define UTRAPHY_REG_QUEUES 0x018
