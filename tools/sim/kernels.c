@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "sim/kernels.h"
+
+void sim_shape_from(float complex *out, const float complex *in, const float pulse[SIM_PULSE_TAPS],
+		    unsigned first, unsigned chips)
+{
+	for (unsigned n = first; n < chips; n++) {
+		float complex sum = 0;
+
+		for (unsigned k = 0; k < SIM_PULSE_TAPS; k++)
+			sum += pulse[k] * in[n + k];
+		out[n] = sum;
+	}
+}
+
+void sim_scatter_from(float complex *out, const float complex *in, const struct sim_ramp *ramp,
+		      unsigned first, unsigned chips)
+{
+	for (unsigned n = first; n < chips; n++)
+		for (unsigned a = 0; a < ramp->antennas; a++)
+			out[n * ramp->antennas + a] +=
+				(ramp->start[a] + (float)n * ramp->slope[a]) * in[n];
+}
+
+void sim_gather_from(float complex *out, const float complex *in, const struct sim_ramp *ramp,
+		     unsigned first, unsigned chips)
+{
+	for (unsigned n = first; n < chips; n++)
+		for (unsigned a = 0; a < ramp->antennas; a++)
+			out[n] += (ramp->start[a] + (float)n * ramp->slope[a]) *
+				  in[n * ramp->antennas + a];
+}
+
+static void shape(float complex *out, const float complex *in, const float pulse[SIM_PULSE_TAPS],
+		  unsigned chips)
+{
+	sim_shape_from(out, in, pulse, 0, chips);
+}
+
+static void scatter(float complex *out, const float complex *in, const struct sim_ramp *ramp,
+		    unsigned chips)
+{
+	sim_scatter_from(out, in, ramp, 0, chips);
+}
+
+static void gather(float complex *out, const float complex *in, const struct sim_ramp *ramp,
+		   unsigned chips)
+{
+	sim_gather_from(out, in, ramp, 0, chips);
+}
+
+void sim_kernels_init(struct sim_kernels *kernels, enum phy_cpu cpu)
+{
+	*kernels = (struct sim_kernels){ .shape = shape, .scatter = scatter, .gather = gather };
+	PHY_INIT_AVX2(cpu, sim_kernels_init_avx2(kernels));
+}

@@ -1,0 +1,42 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The inner loops of the fading channels. Nothing needs to be aligned. */
+#ifndef SIM_KERNELS_H
+#define SIM_KERNELS_H
+
+#include <complex.h>
+
+#include <uapi/utraphy_job.h>
+
+#include "dsp/cpu.h"
+
+enum { SIM_PULSE_TAPS = 16 };
+
+/* At chip n, the gain of antenna a is start[a] + n * slope[a]. */
+struct sim_ramp {
+	unsigned antennas;
+	float complex start[UTRAPHY_ANTENNAS_MAX], slope[UTRAPHY_ANTENNAS_MAX];
+};
+
+struct sim_kernels {
+	/* Output n is the product of the pulse with the input from n on. */
+	void (*shape)(float complex *out, const float complex *in,
+		      const float pulse[SIM_PULSE_TAPS], unsigned chips);
+	/* Adds one antenna's chips to those of many; and those of many to one's. */
+	void (*scatter)(float complex *out, const float complex *in, const struct sim_ramp *ramp,
+			unsigned chips);
+	void (*gather)(float complex *out, const float complex *in, const struct sim_ramp *ramp,
+		       unsigned chips);
+};
+
+void sim_kernels_init(struct sim_kernels *kernels, enum phy_cpu cpu);
+void sim_kernels_init_avx2(struct sim_kernels *kernels);
+
+/* The plain loops from chip `first` on, for what the vectors leave over. */
+void sim_shape_from(float complex *out, const float complex *in, const float pulse[SIM_PULSE_TAPS],
+		    unsigned first, unsigned chips);
+void sim_scatter_from(float complex *out, const float complex *in, const struct sim_ramp *ramp,
+		      unsigned first, unsigned chips);
+void sim_gather_from(float complex *out, const float complex *in, const struct sim_ramp *ramp,
+		     unsigned first, unsigned chips);
+
+#endif

@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include <immintrin.h>
+
+#include "sim/kernels.h"
+
+enum { LANES = 4 /* complex numbers */ };
+
+static inline __m256 load(const float complex *from)
+{
+	return _mm256_loadu_ps((const float *)from);
+}
+
+static inline void store(float complex *to, __m256 value)
+{
+	_mm256_storeu_ps((float *)to, value);
+}
+
+static inline __m256 product(__m256 a, __m256 b)
+{
+	return _mm256_fmaddsub_ps(a, _mm256_moveldup_ps(b),
+				  _mm256_permute_ps(a, 0xb1) * _mm256_movehdup_ps(b));
+}
+
+static void shape(float complex *out, const float complex *in, const float pulse[SIM_PULSE_TAPS],
+		  unsigned chips)
+{
+	unsigned n = 0;
+
+	for (; n + LANES <= chips; n += LANES) {
+		__m256 sum = _mm256_setzero_ps();
+
+#pragma GCC unroll 16
+		for (unsigned k = 0; k < SIM_PULSE_TAPS; k++)
+			sum = _mm256_fmadd_ps(_mm256_set1_ps(pulse[k]), load(in + n + k), sum);
+		store(out + n, sum);
+	}
+	sim_shape_from(out, in, pulse, n, chips);
+}
+
+/* One or two antennas: a vector holds all those of four or two chips. */
+static inline void scatter_few(float complex *out, const float complex *in,
+			       const struct sim_ramp *ramp, unsigned chips, unsigned antennas)
+{
+	const unsigned step = LANES / antennas;
+	float complex starts[LANES], slopes[LANES];
+	unsigned n = 0;
+
+	for (unsigned i = 0; i < LANES; i++) {
+		const unsigned chip = i / antennas;
+
+		slopes[i] = ramp->slope[i % antennas];
+		starts[i] = ramp->start[i % antennas] + (float)chip * slopes[i];
+	}
+
+	const __m256 start = load(starts), slope = load(slopes);
+
+	for (__m256 time = _mm256_setzero_ps(); n + step <= chips; n += step, time += (float)step) {
+		const __m256 x =
+			antennas == 1 ?
+				load(in + n) :
+				(__m256)_mm256_permute4x64_pd(_mm256_castpd128_pd256(_mm_loadu_pd(
+								      (const double *)(in + n))),
+							      0x50);
+		float complex *to = out + n * antennas;
+
+		store(to, load(to) + product(_mm256_fmadd_ps(time, slope, start), x));
+	}
+	sim_scatter_from(out, in, ramp, n, chips);
+}
+
+static void scatter_many(float complex *out, const float complex *in, const struct sim_ramp *ramp,
+			 unsigned chips)
+{
+	const unsigned antennas = ramp->antennas;
+
+	for (unsigned a = 0; a < antennas; a += LANES) {
+		const __m256 start = load(ramp->start + a), slope = load(ramp->slope + a);
+		__m256 time = _mm256_setzero_ps();
+
+		for (unsigned n = 0; n < chips; n++, time += 1) {
+			const __m256 gain = _mm256_fmadd_ps(time, slope, start);
+			const __m256 turned = _mm256_permute_ps(gain, 0xb1) * cimagf(in[n]);
+			float complex *to = out + n * antennas + a;
+
+			store(to, load(to) + _mm256_fmaddsub_ps(gain, _mm256_set1_ps(crealf(in[n])),
+								turned));
+		}
+	}
+}
+
+static void scatter(float complex *out, const float complex *in, const struct sim_ramp *ramp,
+		    unsigned chips)
+{
+	if (ramp->antennas == 1)
+		scatter_few(out, in, ramp, chips, 1);
+	else if (ramp->antennas == 2)
+		scatter_few(out, in, ramp, chips, 2);
+	else if (ramp->antennas % LANES == 0)
+		scatter_many(out, in, ramp, chips);
+	else
+		sim_scatter_from(out, in, ramp, 0, chips);
+}
+
+static void gather_many(float complex *out, const float complex *in, const struct sim_ramp *ramp,
+			unsigned chips)
+{
+	const unsigned antennas = ramp->antennas;
+	__m256 time = _mm256_setzero_ps();
+
+	for (unsigned n = 0; n < chips; n++, time += 1) {
+		__m256 sum = _mm256_setzero_ps();
+
+		for (unsigned a = 0; a < antennas; a += LANES)
+			sum += product(
+				_mm256_fmadd_ps(time, load(ramp->slope + a), load(ramp->start + a)),
+				load(in + n * antennas + a));
+
+		__m128 half = _mm256_castps256_ps128(sum) + _mm256_extractf128_ps(sum, 1);
+
+		half += _mm_movehl_ps(half, half);
+		out[n] += __builtin_complex(half[0], half[1]);
+	}
+}
+
+static void gather(float complex *out, const float complex *in, const struct sim_ramp *ramp,
+		   unsigned chips)
+{
+	if (ramp->antennas == 1)
+		scatter_few(out, in, ramp, chips, 1);
+	else if (ramp->antennas % LANES == 0)
+		gather_many(out, in, ramp, chips);
+	else
+		sim_gather_from(out, in, ramp, 0, chips);
+}
+
+void sim_kernels_init_avx2(struct sim_kernels *kernels)
+{
+	*kernels = (struct sim_kernels){ .shape = shape, .scatter = scatter, .gather = gather };
+}
