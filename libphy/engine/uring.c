@@ -219,10 +219,8 @@ static void link_collect(struct phy_link *link)
 
 	if (self->polled)
 		io_uring_get_events(&self->uring);
-#ifdef UTRAPHY_IOC_COLLECT
 	else
 		ioctl(self->card_fd, UTRAPHY_IOC_COLLECT, 0);
-#endif
 }
 
 static void link_stop(struct phy_link *link)
