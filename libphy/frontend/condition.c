@@ -85,15 +85,15 @@ static float measure(const float complex *samples, size_t count, float complex *
 {
 	const float *values = (const float *)samples;
 	float first[LANES], sums[LANES] = { 0 }, squares[LANES] = { 0 }, square = 0;
-	const size_t used = count - count % (LANES / 2);
 	float complex sum = 0;
+	size_t n = 0;
 
 	*mean = 0;
-	if (!used)
+	if (!count)
 		return 0;
 	for (unsigned i = 0; i < LANES; i++)
 		first[i] = values[i % 2];
-	for (size_t n = 0; n < 2 * used; n += LANES)
+	for (; n + LANES <= 2 * count; n += LANES)
 		for (unsigned i = 0; i < LANES; i++) {
 			const float value = values[n + i] - first[i];
 
@@ -104,8 +104,12 @@ static float measure(const float complex *samples, size_t count, float complex *
 		sum += sums[i] + I * sums[i + 1];
 		square += squares[i] + squares[i + 1];
 	}
-	*mean = samples[0] + sum / used;
-	return square / used - phy_power(sum / used);
+	for (n /= 2; n < count; n++) {
+		sum += samples[n] - samples[0];
+		square += phy_power(samples[n] - samples[0]);
+	}
+	*mean = samples[0] + sum / count;
+	return square / count - phy_power(sum / count);
 }
 
 /* Quiet segments know the offset best. Those that are stuck know nothing. */

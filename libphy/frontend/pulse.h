@@ -21,7 +21,8 @@ double phy_rrc(double time_chips);
 int phy_fir_init_rrc(struct phy_fir *fir, double chip_samples, unsigned reach_chips,
 		     unsigned chip_steps);
 
-/* Interpolates a signal that has two samples a chip, with an error below -50 dB. */
+/* Interpolates a signal that has two samples a chip, with an error 40 dB down at the very edge of
+ * its band. */
 int phy_fir_init_interpolator(struct phy_fir *fir);
 
 void phy_fir_free(struct phy_fir *fir);

@@ -98,7 +98,10 @@ static struct phy_follower *choose_follower(struct scan *scan, const struct phy_
 	}
 	if (!astray)
 		return idle;
-	return astray->healthy || is_same_lock(&astray->tracker.lock, &found->lock) ? NULL : astray;
+	if (astray->healthy ||
+	    (!astray->tracker.missed && is_same_lock(&astray->tracker.lock, &found->lock)))
+		return NULL;
+	return astray;
 }
 
 static int search(struct scan *scan, int64_t start, bool final, struct phy_error *err)

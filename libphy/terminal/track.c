@@ -14,6 +14,7 @@ enum {
 };
 
 #define HEARD_MIN 6.f /* noise passes this in one sub-frame of 50, at most */
+#define CLEAR_MIN 9.f
 #define EARLY_LATE_SLOPE                                                        \
 	3.3f /* of a raised cosine's power, half a chip either side of its peak \
 	      */
@@ -34,6 +35,17 @@ static float path_power(const struct phy_profile *profile, const float complex *
 	for (unsigned delay = 0; delay < PHY_BEACON_WINDOW; delay++)
 		sum += profile->path[PHY_SYNC_EARLY + delay] * phy_power(taps[delay]);
 	return sum;
+}
+
+/* Whether any delay stands out in both signals, as a path does that the profile has yet to learn.
+ */
+static bool has_clear_path(const struct phy_tracker *tracker)
+{
+	for (unsigned delay = 0; delay < PHY_BEACON_WINDOW; delay++)
+		if (phy_power(tracker->taps.midamble[delay]) > CLEAR_MIN * tracker->tap_noise &&
+		    phy_power(tracker->taps.sync[PHY_SYNC_EARLY + delay]) > CLEAR_MIN)
+			return true;
+	return false;
 }
 
 bool phy_track_measure(struct phy_tracker *tracker, struct phy_beacon *beacon)
@@ -58,7 +70,8 @@ bool phy_track_measure(struct phy_tracker *tracker, struct phy_beacon *beacon)
 	const float midamble = path_power(profile, taps->midamble) / fminf(tracker->tap_noise, 1);
 	const float sync = path_power(profile, taps->sync + PHY_SYNC_EARLY);
 	const bool heard =
-		midamble + sync > (2 + (HEARD_MIN - 2) / sqrtf(fmaxf(weights, 1))) * weights;
+		midamble + sync > (2 + (HEARD_MIN - 2) / sqrtf(fmaxf(weights, 1))) * weights ||
+		has_clear_path(tracker);
 
 	tracker->missed = heard ? 0 : tracker->missed + 1;
 	return heard;
