@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 # Tests that run on the host. Each runs twice: plainly, and under ASan and UBSan.
 
-PACKAGES_test := check libfec-dev libopenblas-dev liblapacke-dev python3 python3-numpy
+PACKAGES_test := check libfec-dev libopenblas-dev liblapacke-dev python3 python3-numpy g++ libitpp-dev
 CHECKS += check-unit check-cli
 .PHONY: check-unit check-cli
 
 PYTHON ?= /usr/bin/python3
-PEER_LIBS := -lfec -llapacke -lopenblas
+PEER_LIBS := -litpp -lstdc++ -lfec -llapacke -lopenblas
 TEST_LIBS := -lcheck_pic -lsubunit $(PEER_LIBS) $(TOOL_LIBS)
 TEST_SOURCES := $(call sources,tests/*)
 

@@ -1,107 +1,138 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/*
- * The reference. A path's cost is the sum of the soft values of its ones. Only differences between
- * costs matter, and none is ever limited, so other versions may level or wrap them as they like.
- */
+/* The reference, written as docs/coding.md has it. */
 #include "dsp/turbo.h"
 
 #include "util.h"
 
-enum { STATES = PHY_TURBO_STATES };
+enum { STATES = PHY_TURBO_STATES, WINDOW = PHY_TURBO_WINDOW, LEVEL = PHY_TURBO_LEVEL_STEPS };
+
+struct costs {
+	uint8_t of[STATES];
+};
 
 /* One of the two constituent decoders. */
 struct constituent {
 	const int8_t *parity; /* every third */
 	const uint16_t *order; /* NULL for the first */
 	/* The costs at each window's edges, as its neighbours left them in the last iteration. */
-	int32_t start[PHY_TURBO_WINDOWS + 1][STATES], end[PHY_TURBO_WINDOWS][STATES];
+	struct costs start[PHY_TURBO_WINDOWS + 1], end[PHY_TURBO_WINDOWS];
 };
 
-int phy_turbo_tail_cost(const int8_t *tail, unsigned state)
+static inline int limit(int soft)
 {
-	int cost = 0;
-
-	for (unsigned step = 0; step < 3; step++, state = phy_turbo_next(state, 0))
-		cost += (int)phy_turbo_input(state, 0) * tail[2 * step] +
-			(int)phy_turbo_parity(state, 0) * tail[2 * step + 1];
-	return cost;
+	return CLAMP(soft, -PHY_TURBO_SOFT_MAX, PHY_TURBO_SOFT_MAX);
 }
 
-static inline int32_t branch(unsigned state, unsigned fed, int32_t input, int32_t parity)
+static inline int saturate(int soft)
 {
-	return (phy_turbo_input(state, fed) ? input : 0) +
-	       (phy_turbo_parity(state, fed) ? parity : 0);
+	return CLAMP(soft, INT8_MIN, INT8_MAX);
 }
 
-static void step_forward(int32_t *to, const int32_t *from, int32_t input, int32_t parity)
+static inline int add(int a, int b)
 {
-#pragma GCC unroll 8
-	for (unsigned next = 0; next < STATES; next++) {
-		const unsigned a = next / 2, b = a + STATES / 2, fed = next % 2;
+	return MIN(a + b, PHY_TURBO_COST_MAX);
+}
 
-		to[next] = MIN(from[a] + branch(a, fed, input, parity),
-			       from[b] + branch(b, fed, input, parity));
+/* A bit costs nothing where its soft value agrees with it. */
+static inline int bit_cost(unsigned bit, int soft)
+{
+	return MAX(bit ? soft : -soft, 0);
+}
+
+static inline int branch(unsigned state, unsigned fed, int input, int parity)
+{
+	return bit_cost(phy_turbo_input(state, fed), input) +
+	       bit_cost(phy_turbo_parity(state, fed), parity);
+}
+
+void phy_turbo_tail_costs(const int8_t *tail, uint8_t costs[PHY_TURBO_STATES])
+{
+	for (unsigned first = 0; first < STATES; first++) {
+		int cost = 0;
+
+		for (unsigned i = 0, state = first; i < 6; i += 2, state = phy_turbo_next(state, 0))
+			cost = add(cost, branch(state, 0, limit(tail[i]), limit(tail[i + 1])));
+		costs[first] = cost;
 	}
 }
 
-/* Moves `backward` one step back, and returns the step's soft value. */
-static int32_t step_backward(int32_t *backward, const int32_t *forward, int32_t input,
-			     int32_t parity)
+/* Takes the least cost before a step off those after it. */
+static void level(struct costs *after, const struct costs *before)
 {
-	int32_t before[STATES], least[2] = { INT32_MAX, INT32_MAX };
+	uint8_t least = PHY_TURBO_COST_MAX;
+
+	for (unsigned state = 0; state < STATES; state++)
+		least = MIN(least, before->of[state]);
+	for (unsigned state = 0; state < STATES; state++)
+		after->of[state] -= least;
+}
+
+static void step_forward(struct costs *to, const struct costs *from, int input, int parity)
+{
+#pragma GCC unroll 8
+	for (unsigned next = 0; next < STATES; next++) {
+		const unsigned a = next / 2, b = a + STATES / 2;
+		const int by_a = add(from->of[a], branch(a, next % 2, input, parity));
+		const int by_b = add(from->of[b], branch(b, next % 2, input, parity));
+
+		to->of[next] = MIN(by_a, by_b);
+	}
+}
+
+/* Returns the step's extrinsic value. */
+static int step_backward(struct costs *to, const struct costs *from, const struct costs *forward,
+			 int input, int parity)
+{
+	int least[2] = { PHY_TURBO_COST_MAX, PHY_TURBO_COST_MAX };
 
 #pragma GCC unroll 8
 	for (unsigned state = 0; state < STATES; state++) {
 		const unsigned bit = phy_turbo_input(state, 0);
-		const int32_t a =
-			branch(state, 0, input, parity) + backward[phy_turbo_next(state, 0)];
-		const int32_t b =
-			branch(state, 1, input, parity) + backward[phy_turbo_next(state, 1)];
+		const int a =
+			add(from->of[phy_turbo_next(state, 0)], branch(state, 0, input, parity));
+		const int b =
+			add(from->of[phy_turbo_next(state, 1)], branch(state, 1, input, parity));
 
-		before[state] = MIN(a, b);
-		least[bit] = MIN(least[bit], forward[state] + a);
-		least[!bit] = MIN(least[!bit], forward[state] + b);
+		to->of[state] = MIN(a, b);
+		least[bit] = MIN(least[bit], forward->of[state] + a);
+		least[!bit] = MIN(least[!bit], forward->of[state] + b);
 	}
-	memcpy(backward, before, sizeof(before));
-	return least[1] - least[0];
+	return saturate(least[1] - least[0] - input);
 }
 
-/* Half an iteration. Returns whether any bit's soft value has another sign than its input. */
-static bool run(struct phy_turbo_work *work, struct constituent *c, const int8_t *soft,
-		uint8_t *bits)
+/* Half an iteration. Returns whether any decision differs from the sign of its input. */
+static bool run(struct phy_turbo_work *work, struct constituent *c, int trust, uint8_t *bits)
 {
-	const unsigned window = phy_turbo_window(work->count);
-	int32_t(*forward)[STATES] = work->plain.forward, ends[PHY_TURBO_WINDOWS][STATES] = { 0 };
-	int16_t *extrinsic = work->plain.extrinsic;
+	struct costs forward[WINDOW + 1], backward[WINDOW + 1], ends[PHY_TURBO_WINDOWS] = { 0 };
+	int8_t *input = work->plain.input;
 	bool changed = false;
 
-	for (unsigned w = 0, first = 0; first < work->count; w++, first += window) {
-		const unsigned steps = MIN(window, work->count - first);
-		int32_t backward[STATES];
+	for (unsigned w = 0, first = 0; first < work->count; w++, first += WINDOW) {
+		const unsigned steps = MIN(WINDOW, work->count - first);
 
-		memcpy(forward[0], c->start[w], sizeof(backward));
+		forward[0] = c->start[w];
 		for (unsigned t = 0, k = first; t < steps; t++, k++) {
-			const unsigned i = c->order ? c->order[k] : k;
-
-			step_forward(forward[t + 1], forward[t], soft[3 * i] + extrinsic[i],
-				     c->parity[3 * k]);
+			step_forward(&forward[t + 1], &forward[t],
+				     input[c->order ? c->order[k] : k], c->parity[3 * k]);
+			if (t % LEVEL == LEVEL - 1)
+				level(&forward[t + 1], &forward[t]);
 		}
-		memcpy(ends[w], forward[steps], sizeof(backward));
-		memcpy(backward, c->end[w], sizeof(backward));
+		ends[w] = forward[steps];
+		backward[steps] = c->end[w];
 		for (unsigned t = steps; t--;) {
 			const unsigned k = first + t, i = c->order ? c->order[k] : k;
-			const int32_t input = soft[3 * i] + extrinsic[i];
-			const int32_t total =
-				step_backward(backward, forward[t], input, c->parity[3 * k]);
-			const int32_t scaled = (3 * (total - input) + 2) >> 2;
+			const int e = step_backward(&backward[t], &backward[t + 1], &forward[t],
+						    input[i], c->parity[3 * k]);
+			const int x = phy_turbo_scale(e, trust);
 
-			extrinsic[i] =
-				CLAMP(scaled, -PHY_TURBO_EXTRINSIC_MAX, PHY_TURBO_EXTRINSIC_MAX);
-			bits[i] = total < 0;
-			changed |= (total < 0) != (input < 0);
+			if (t % LEVEL == 0)
+				level(&backward[t], &backward[t + 1]);
+			bits[i] = input[i] + x < 0;
+			changed |= (input[i] + x < 0) != (input[i] < 0);
+			input[i] = saturate(work->plain.soft[3 * i] + x);
 		}
 		if (w)
-			memcpy(c->end[w - 1], backward, sizeof(backward));
+			c->end[w - 1] = backward[0];
 	}
 	memcpy(c->start + 1, ends, sizeof(ends));
 	return changed;
@@ -110,21 +141,23 @@ static bool run(struct phy_turbo_work *work, struct constituent *c, const int8_t
 static unsigned decode(struct phy_turbo_work *work, const int8_t *soft, unsigned iterations,
 		       bool may_stop, uint8_t *bits)
 {
-	struct constituent both[2] = { { .parity = soft + 1 },
-				       { .parity = soft + 2, .order = work->order } };
-	const unsigned last = (work->count - 1) / phy_turbo_window(work->count);
+	struct phy_turbo_plain *plain = &work->plain;
+	struct constituent both[2] = { { .parity = plain->soft + 1 },
+				       { .parity = plain->soft + 2, .order = work->order } };
 
-	for (unsigned d = 0; d < 2; d++)
-		for (unsigned state = 1; state < STATES; state++) {
-			both[d].start[0][state] = PHY_TURBO_START_PENALTY;
-			both[d].end[last][state] =
-				phy_turbo_tail_cost(soft + 3 * work->count + 6 * d, state);
-		}
-	memset(work->plain.extrinsic, 0, work->count * sizeof(work->plain.extrinsic[0]));
+	for (unsigned i = 0; i < 3 * work->count; i++)
+		plain->soft[i] = limit(soft[i]);
+	for (unsigned k = 0; k < work->count; k++)
+		plain->input[k] = plain->soft[3 * k];
+	for (unsigned d = 0; d < 2; d++) {
+		memset(both[d].start[0].of + 1, PHY_TURBO_COST_MAX, STATES - 1);
+		phy_turbo_tail_costs(soft + 3 * work->count + 6 * d,
+				     both[d].end[(work->count - 1) / WINDOW].of);
+	}
 	for (unsigned done = 1;; done++) {
-		run(work, &both[0], soft, bits);
+		run(work, &both[0], phy_turbo_trust(done), bits);
 
-		const bool changed = run(work, &both[1], soft, bits);
+		const bool changed = run(work, &both[1], phy_turbo_trust(done), bits);
 
 		if (done == iterations || (may_stop && !changed))
 			return done;

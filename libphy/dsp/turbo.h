@@ -18,13 +18,13 @@ enum {
 	PHY_TURBO_BITS_MAX = 5114,
 	PHY_TURBO_TAIL_BITS = 12,
 	PHY_TURBO_STATES = 8,
-	PHY_TURBO_WINDOWS = 16, /* at most */
-	PHY_TURBO_WINDOW_MIN = 128,
-	PHY_TURBO_WINDOW_MAX = 320,
-	PHY_TURBO_ROOM = PHY_TURBO_WINDOWS * PHY_TURBO_WINDOW_MAX,
+	PHY_TURBO_WINDOW = 160, /* steps; the last window has the rest */
+	PHY_TURBO_WINDOWS = 32, /* at most */
+	PHY_TURBO_ROOM = PHY_TURBO_WINDOWS * PHY_TURBO_WINDOW,
 	PHY_TURBO_SOFT_ROOM = 3 * PHY_TURBO_ROOM,
-	PHY_TURBO_EXTRINSIC_MAX = 511,
-	PHY_TURBO_START_PENALTY = 1024, /* of the states in which an encoder does not start */
+	PHY_TURBO_SOFT_MAX = 40,
+	PHY_TURBO_COST_MAX = 255,
+	PHY_TURBO_LEVEL_STEPS = 4,
 };
 
 /*
@@ -46,33 +46,33 @@ static inline unsigned phy_turbo_parity(unsigned state, unsigned fed)
 	return (fed ^ state ^ state >> 2) & 1;
 }
 
-/* Steps in each window but the last, which has the rest. */
-static inline unsigned phy_turbo_window(unsigned count)
+/* Extrinsic values are trusted more and more: by these sixteenths, in iterations counted from 1. */
+static inline int phy_turbo_trust(unsigned iteration)
 {
-	const unsigned share = (count + PHY_TURBO_WINDOWS - 1) / PHY_TURBO_WINDOWS;
-
-	return share > PHY_TURBO_WINDOW_MIN ? share : PHY_TURBO_WINDOW_MIN;
+	return iteration < 6 ? 8 + (int)iteration : 14;
 }
 
-/* The cost of going from `state` to state 0 along an encoder's six tail bits. */
-int phy_turbo_tail_cost(const int8_t *tail, unsigned state);
+static inline int phy_turbo_scale(int extrinsic, int trust)
+{
+	return (trust * extrinsic + 8) >> 4;
+}
+
+/* The cost of going from each state to state 0 along an encoder's six tail bits. */
+void phy_turbo_tail_costs(const int8_t *tail, uint8_t costs[PHY_TURBO_STATES]);
 
 /* What the plain C decoder keeps. */
 struct phy_turbo_plain {
-	int16_t extrinsic[PHY_TURBO_BITS_MAX];
-	int32_t forward[PHY_TURBO_WINDOW_MAX + 1][PHY_TURBO_STATES];
+	int8_t soft[PHY_TURBO_SOFT_ROOM];
+	int8_t input[PHY_TURBO_BITS_MAX];
 };
 
-/* What the AVX2 decoder keeps. Step t of window w is at place 16 t + w. */
+/* What the AVX2 decoder keeps. Step t of window w is at place 32 t + w. */
 struct phy_turbo_lanes {
-	alignas(64) int16_t soft[PHY_TURBO_SOFT_ROOM];
-	int16_t interleaved[PHY_TURBO_ROOM + 32]; /* the systematic bits */
-	int16_t input[2]
-		     [PHY_TURBO_ROOM + 32]; /* of each decoder; then a place for what is unused */
-	int16_t output[PHY_TURBO_ROOM];
-	int16_t total[PHY_TURBO_ROOM];
-	uint16_t target[2][PHY_TURBO_ROOM]; /* a decoder's places, as the other's */
-	int16_t forward[PHY_TURBO_WINDOW_MAX][PHY_TURBO_STATES][PHY_TURBO_WINDOWS];
+	alignas(64) int8_t soft[PHY_TURBO_SOFT_ROOM];
+	int8_t input[2][PHY_TURBO_ROOM + 64]; /* of each decoder; then a place for what is unused */
+	int8_t output[2][PHY_TURBO_ROOM + 128];
+	uint16_t target[2][PHY_TURBO_ROOM + 128]; /* a decoder's places, as the other's */
+	uint8_t forward[PHY_TURBO_WINDOW][PHY_TURBO_STATES][PHY_TURBO_WINDOWS];
 };
 
 struct phy_turbo_work {
