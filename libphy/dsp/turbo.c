@@ -100,12 +100,12 @@ static int step_backward(struct costs *to, const struct costs *from, const struc
 	return saturate(least[1] - least[0] - input);
 }
 
-/* Half an iteration. Returns whether any decision differs from the sign of its input. */
+/* Half an iteration. Returns whether every decision is sure. */
 static bool run(struct phy_turbo_work *work, struct constituent *c, int trust, uint8_t *bits)
 {
 	struct costs forward[WINDOW + 1], backward[WINDOW + 1], ends[PHY_TURBO_WINDOWS] = { 0 };
 	int8_t *input = work->plain.input;
-	bool changed = false;
+	bool sure = true;
 
 	for (unsigned w = 0, first = 0; first < work->count; w++, first += WINDOW) {
 		const unsigned steps = MIN(WINDOW, work->count - first);
@@ -128,14 +128,14 @@ static bool run(struct phy_turbo_work *work, struct constituent *c, int trust, u
 			if (t % LEVEL == 0)
 				level(&backward[t], &backward[t + 1]);
 			bits[i] = input[i] + x < 0;
-			changed |= (input[i] + x < 0) != (input[i] < 0);
+			sure &= abs(input[i] + x) >= PHY_TURBO_SURE;
 			input[i] = saturate(work->plain.soft[3 * i] + x);
 		}
 		if (w)
 			c->end[w - 1] = backward[0];
 	}
 	memcpy(c->start + 1, ends, sizeof(ends));
-	return changed;
+	return sure;
 }
 
 static unsigned decode(struct phy_turbo_work *work, const int8_t *soft, unsigned iterations,
@@ -157,9 +157,9 @@ static unsigned decode(struct phy_turbo_work *work, const int8_t *soft, unsigned
 	for (unsigned done = 1;; done++) {
 		run(work, &both[0], phy_turbo_trust(done), bits);
 
-		const bool changed = run(work, &both[1], phy_turbo_trust(done), bits);
+		const bool sure = run(work, &both[1], phy_turbo_trust(done), bits);
 
-		if (done == iterations || (may_stop && !changed))
+		if (done == iterations || (may_stop && sure))
 			return done;
 	}
 }

@@ -25,6 +25,7 @@ enum {
 	PHY_TURBO_SOFT_MAX = 40,
 	PHY_TURBO_COST_MAX = 255,
 	PHY_TURBO_LEVEL_STEPS = 4,
+	PHY_TURBO_SURE = 24, /* decoding may stop when no bit's soft value is smaller */
 };
 
 /*

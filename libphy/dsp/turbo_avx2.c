@@ -313,15 +313,16 @@ PHY_INLINE __m256i total(const struct phy_turbo_lanes *lanes, size_t t)
 				load(lanes->input[0] + LANES * t));
 }
 
-static bool settled(const struct phy_turbo_lanes *lanes, struct layout layout)
+static bool all_sure(const struct phy_turbo_lanes *lanes, struct layout layout)
 {
 	const uint32_t whole = (1u << layout.last_lane) - 1;
 
 	for (size_t t = 0; t < layout.steps; t++) {
-		const __m256i changed =
-			_mm256_xor_si256(total(lanes, t), load(lanes->output[0] + LANES * t));
+		const __m256i weak =
+			_mm256_subs_epu8(_mm256_set1_epi8((char)(INT8_MAX + PHY_TURBO_SURE)),
+					 _mm256_abs_epi8(total(lanes, t)));
 
-		if (_mm256_movemask_epi8(changed) & (t < layout.last_steps ? 2 * whole + 1 : whole))
+		if (_mm256_movemask_epi8(weak) & (t < layout.last_steps ? 2 * whole + 1 : whole))
 			return false;
 	}
 	return true;
@@ -376,7 +377,7 @@ static unsigned decode(struct phy_turbo_work *work, const int8_t *soft, unsigned
 		run_backward(lanes, &edges[0], 0, layout, &scale);
 		run_forward(lanes, &edges[1], 1, layout.steps);
 		run_backward(lanes, &edges[1], 1, layout, &scale);
-	} while (done < iterations && !(may_stop && settled(lanes, layout)));
+	} while (done < iterations && !(may_stop && all_sure(lanes, layout)));
 	give_bits(lanes, layout.steps, work->count, bits);
 	return done;
 }

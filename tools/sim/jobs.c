@@ -4,11 +4,12 @@
 #include <math.h>
 
 #include "codes/codes.h"
-#include "fec/conv.h"
-#include "fec/crc.h"
+#include "dsp/turbo.h"
+#include "dsp/viterbi.h"
+#include "sim/coded.h"
 #include "util.h"
 
-enum { FORMATS_MAX = 70, CONV_BLOCK_MAX = 504, CONV_TAIL = 8 };
+enum { FORMATS_MAX = 70 };
 
 static bool one_in(struct sim_random *random, int chances)
 {
@@ -189,18 +190,23 @@ static void draw_decode(struct sim_job *job, struct sim_random *random)
 {
 	static const uint8_t crc_sizes[] = { 0, 8, 12, 16, 24 };
 	struct utraphy_decode decode = { .code = sim_random_int(random, UTRAPHY_CODE_CONV_1_2,
-								UTRAPHY_CODE_CONV_1_3) };
-	uint8_t block[CONV_BLOCK_MAX], coded[3 * (CONV_BLOCK_MAX + CONV_TAIL)];
+								UTRAPHY_CODE_TURBO) };
+	uint8_t block[PHY_TURBO_BITS_MAX], coded[PHY_TURBO_SOFT_ROOM];
 
 	decode.crc_bits = crc_sizes[sim_random_int(random, 0, ARRAY_SIZE(crc_sizes) - 1)];
-	decode.block_bits = sim_random_int(random, MAX(decode.crc_bits, 1), CONV_BLOCK_MAX);
-	sim_random_bits(random, block, decode.block_bits);
-	phy_crc_attach(block, decode.block_bits - decode.crc_bits, decode.crc_bits);
+	decode.block_bits = sim_random_int(random, MAX(decode.crc_bits, 1), PHY_CONV_BITS_MAX);
+	if (decode.code == UTRAPHY_CODE_TURBO) {
+		/* Few are long, since a simulated card takes its time over those. */
+		const int most = one_in(random, 16) ? PHY_TURBO_BITS_MAX : PHY_CONV_BITS_MAX;
 
-	const unsigned outputs = decode.code == UTRAPHY_CODE_CONV_1_2 ? 2 : 3;
-	const size_t count = outputs * (decode.block_bits + CONV_TAIL);
+		decode.block_bits = sim_random_int(random, PHY_TURBO_BITS_MIN, most);
+		decode.iterations = sim_random_int(random, 1, 4);
+		decode.flags = one_in(random, 4) ? UTRAPHY_DECODE_ALL_ITERATIONS : 0;
+	}
 
-	phy_conv_encode(block, decode.block_bits, outputs, coded);
+	const size_t count = sim_coded_block(random, decode.code, decode.block_bits,
+					     decode.crc_bits, block, coded);
+
 	set_input(job, UTRAPHY_SPAN_DESC, &decode, sizeof(decode));
 	job->bytes[UTRAPHY_SPAN_IN] = count;
 	job->bytes[UTRAPHY_SPAN_AUX_IN] = one_in(random, 4) ? count : 0;

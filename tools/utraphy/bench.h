@@ -25,6 +25,9 @@ void bench_result(struct bench_run *run, const char *name, double value, const c
 	X(transmit) \
 	X(detect) \
 	X(carrier) \
+	X(viterbi) \
+	X(turbo) \
+	X(mux) \
 	X(latency) \
 	X(empty) \
 	/* end */
