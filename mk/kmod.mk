@@ -36,9 +36,16 @@ $(B)/kmod/%/utraphy.ko: $(KMOD_INPUTS) $(B)/kernel/%/vmlinuz
 	$(call kbuild,$(B)/kernel/$*/headers,$(@D),Kbuild,$(GUEST_KBUILD) C=1 CF=-Wsparse-error)
 	@touch $@
 
-$(B)/kmod/checkpatch.ok: $(KMOD_FILES) $(B)/kernel/checkpatch/checkpatch.pl
+# The same sources, with every call that can fail made to do so on demand.
+$(B)/kmod/%/failing/utraphy.ko: $(KMOD_INPUTS) $(wildcard kmod/test/*) $(B)/kernel/%/vmlinuz
+	@mkdir -p $(@D) && ln -sfr kmod/test/failing.c $(@D)
+	$(call kbuild,$(B)/kernel/$*/headers,$(@D),kmod/test/Kbuild,$(GUEST_KBUILD))
+	@touch $@
+
+$(B)/kmod/checkpatch.ok: $(KMOD_FILES) kmod/test/failing.c $(B)/kernel/checkpatch/checkpatch.pl
 	@mkdir -p $(@D)
-	$(Q)perl $(lastword $^) --no-tree --strict --terse --show-types --no-summary -f $(KMOD_FILES)
+	$(Q)perl $(lastword $^) --no-tree --strict --terse --show-types --no-summary \
+		-f $(filter kmod/%,$^)
 	@touch $@
 
 # Building for the guest is a check too: W=1 and sparse, with warnings as errors.

@@ -21,9 +21,10 @@ $(B)/tests/guest: $(call objects,$(B),$(call sources,tests/guest) tests/unit/mai
 
 check-vm: $(KERNELS:%=check-vm-%) ## the driver and the card engines, in a guest of each kernel
 
-$(KERNELS:%=check-vm-%): check-vm-%: rig-% $(B)/tests/guest $(B)/bin/utraphy
+$(KERNELS:%=check-vm-%): check-vm-%: rig-% $(B)/tests/guest $(B)/bin/utraphy \
+		$(B)/kmod/%/failing/utraphy.ko
 	tools/vm/run --no-build --kernel $* --log $(B)/kmod/$*/guest.log --file $(B)/bin/utraphy \
-		-- $(B)/tests/guest
+		--file $(B)/kmod/$*/failing/utraphy.ko -- $(B)/tests/guest
 
 lint-vm: | $(B)/need/mypy
 	$(Q)mypy --strict --no-error-summary --cache-dir $(B)/mypy-vm tools/vm

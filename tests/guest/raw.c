@@ -156,9 +156,7 @@ unsigned raw_finish(struct raw *raw, int error)
 		if (!(raw->in_flight >> place & 1) || raw->jobs - job - 1 >= RAW_PLACES)
 			ck_abort_msg("job %llu ends twice", (unsigned long long)job);
 		raw->in_flight &= ~(1ull << place);
-		if ((error && result == error) ||
-		    (error == RAW_ANY_LOSS && (result == -ECONNRESET || result == -ETIMEDOUT ||
-					       result == -ENODEV || result == -ECANCELED))) {
+		if (error && result == error) {
 			failed++;
 			continue;
 		}

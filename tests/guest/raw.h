@@ -61,9 +61,8 @@ void raw_start(struct raw *raw, unsigned count);
 
 /*
  * Waits for the copy jobs in flight. Each must end once: with the right output, or with `error`.
- * Returns how many had the error. RAW_ANY_LOSS allows all by which the driver gives a job up.
+ * Returns how many had the error.
  */
-enum { RAW_ANY_LOSS = -4096 };
 unsigned raw_finish(struct raw *raw, int error);
 
 /* Runs copy jobs, all of which must succeed. */

@@ -10,6 +10,7 @@
 #include <stdarg.h>
 #include <sys/file.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 
 #define DRIVER "/sys/bus/pci/drivers/utraphy/"
@@ -138,6 +139,30 @@ void rig_set_timeout(unsigned ms)
 	write_number(RIG_SYSFS "timeout_ms", ms);
 }
 
+int rig_try_load(const char *path, const char *parameters)
+{
+	const int fd = open(path, O_RDONLY | O_CLOEXEC);
+	char all[128];
+
+	ck_assert_msg(fd >= 0, "cannot open %s", path);
+	snprintf(all, sizeof(all), "timeout_ms=%d %s", RIG_TIMEOUT_MS, parameters);
+
+	const int ret = syscall(SYS_finit_module, fd, all, 0) ? -errno : 0;
+
+	close(fd);
+	return ret;
+}
+
+int rig_try_unload(void)
+{
+	return syscall(SYS_delete_module, "utraphy", O_NONBLOCK) ? -errno : 0;
+}
+
+void rig_unload(void)
+{
+	RIG_WAIT(!rig_try_unload());
+}
+
 void rig_unbind(void)
 {
 	rig_write(DRIVER "unbind", RIG_ADDRESS);
@@ -214,7 +239,7 @@ void rig_become_user(unsigned n)
 void rig_restore(void)
 {
 	if (!exists(DRIVER))
-		ck_assert_int_eq(rig_shell("insmod /rig/utraphy.ko"), 0);
+		ck_assert_int_eq(rig_try_load(RIG_MODULE, ""), 0);
 	write_number(PARAMETERS "timeout_ms", RIG_TIMEOUT_MS);
 	write_number(PARAMETERS "user_limit_mib", 256);
 	if (rig("present 0"))

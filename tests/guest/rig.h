@@ -13,6 +13,7 @@
 
 #define RIG_ADDRESS "0000:01:00.0"
 #define RIG_SERIAL "5554524100000001"
+#define RIG_MODULE "/rig/utraphy.ko"
 #define RIG_NODE "/dev/utraphy0"
 #define RIG_SYSFS "/sys/class/utraphy/utraphy0/"
 #define RIG_PCI "/sys/bus/pci/devices/" RIG_ADDRESS "/"
@@ -38,6 +39,9 @@ void rig_write(const char *path, const char *text);
 __attribute__((format(printf, 1, 2))) int rig_shell(const char *format, ...); /* the exit status */
 
 void rig_set_timeout(unsigned ms);
+int rig_try_load(const char *path, const char *parameters); /* 0 or a negative errno value */
+int rig_try_unload(void); /* the same */
+void rig_unload(void);
 void rig_unbind(void);
 void rig_bind(void);
 void rig_unplug(void); /* orderly: takes 5 s */

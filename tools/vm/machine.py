@@ -13,6 +13,7 @@ from typing import Any, BinaryIO, Optional
 SLOTS = 2
 FIRST_SERIAL = 0x5554_5241_0000_0001
 MEMORY = "768M"
+POLL_S = 0.25
 KERNEL_OPTIONS = ("console=ttyS0 loglevel=7 panic=-1 oops=panic slub_debug=FZP rdinit=/init "
                   "suspend.pm_test_delay=0 mitigations=off no_timer_check cryptomgr.notests "
                   "tsc=reliable nowatchdog rcupdate.rcu_cpu_stall_suppress=1 "
@@ -65,6 +66,7 @@ class Machine:
         self._theirs = {name: pair[1] for name, pair in pairs.items()}
         self._qmp_lines = self._ours["qmp"].makefile("rb")
         self._deleted: set[str] = set()
+        self._wake = False  # the guest is about to sleep, and has asked to be woken
 
     def boot(self, kernel: Path, initramfs: Path, cards: int, log: BinaryIO) -> None:
         # With a thread for each CPU, the proxy drops accesses and can deadlock. With ACPI
@@ -95,7 +97,7 @@ class Machine:
             end.close()
         self._qmp("qmp_capabilities")
 
-    def _qmp(self, command: str, fd: Optional[int] = None, /, **arguments: Any) -> None:
+    def _qmp(self, command: str, fd: Optional[int] = None, /, **arguments: Any) -> Any:
         request = json.dumps({"execute": command, "arguments": arguments}).encode()
         socket.send_fds(self._ours["qmp"], [request], [] if fd is None else [fd])
         for line in self._qmp_lines:
@@ -105,7 +107,7 @@ class Machine:
             if "error" in answer:
                 raise RigError(f"QEMU refuses {command}: {answer['error']['desc']}")
             if "return" in answer:
-                return
+                return answer["return"]
         raise RigError("QEMU has ended")
 
     def _present(self, slot: int) -> bool:
@@ -129,7 +131,9 @@ class Machine:
         verb, slot = words[0], int(words[1])
         if verb == "present":
             return f"ok {int(self._present(slot))}"
-        if verb == "plug":
+        if verb == "wake":
+            self._wake = True
+        elif verb == "plug":
             if self._present(slot):
                 return "error the slot is taken"
             self._plug(slot)
@@ -150,7 +154,15 @@ class Machine:
         limit, commands = time.monotonic() + timeout_s, b""
         status: Optional[int] = None
 
-        while ready := selector.select(limit - time.monotonic() if status is None else 0):
+        while True:
+            ready = selector.select(POLL_S if status is None else 0)
+            if status is not None and not ready:
+                return status
+            if time.monotonic() > limit:
+                raise RigError(f"the program has not ended after {timeout_s:g} s")
+            if self._wake and self._qmp("query-status")["status"] == "suspended":
+                self._qmp("system_wakeup")
+                self._wake = False
             for key, _ in ready:
                 data = self._ours[key.data].recv(65536)
                 if not data:
@@ -166,11 +178,6 @@ class Machine:
                         status = int(words[1])
                     else:
                         self._ours["rig"].sendall(self._answer(words).encode() + b"\n")
-            if status is None and time.monotonic() > limit:
-                break
-        if status is None:
-            raise RigError(f"the program has not ended after {timeout_s:g} s")
-        return status
 
     def _answer(self, words: list[str]) -> str:
         try:
