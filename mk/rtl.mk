@@ -10,8 +10,9 @@ LINTS += lint-rtl lint-synth
 # firmware/gen/NAME.c prints NAME.sv. An unchanged text keeps its date, so nothing is built again.
 RTL_GEN := $(B)/rtl/gen
 RTL_GENERATED := $(patsubst firmware/gen/%.c,$(RTL_GEN)/%.sv,$(wildcard firmware/gen/*.c))
-RTL_FILES := $(sort $(wildcard firmware/rtl/*.sv firmware/rtl/*/*.sv)) $(RTL_GENERATED)
-RTL_HEADERS := $(wildcard firmware/rtl/lib/*.svh)
+RTL_FILES := $(sort $(wildcard firmware/rtl/*.sv firmware/rtl/*/*.sv firmware/rtl/*/*.svh)) \
+	$(RTL_GENERATED) $(B)/gen/utraphy_constants.svh
+RTL_INCLUDES := $(addprefix -I,$(sort $(dir $(filter %.svh,$(RTL_FILES)))))
 replace_if_changed = if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
 $(RTL_GEN)/%.gen: $(B)/obj/firmware/gen/%.o $(B)/lib/libphy.a
@@ -24,12 +25,12 @@ $(RTL_GEN)/%.sv: $(RTL_GEN)/%.gen
 define list_sources
 @mkdir -p $(@D)
 $(Q)firmware/synth/sources $1 '$2' $(RTL_FILES) >$(basename $@).f
-$(Q)sed 's/^-lib //' $(basename $@).f | xargs cksum $(RTL_HEADERS) >$@.new && $(replace_if_changed)
+$(Q)sed 's/.* //' $(basename $@).f | xargs cksum >$@.new && $(replace_if_changed)
 endef
 
 # Simulation. WAVES=1 builds models that write build/waves.fst, or $UTRAPHY_WAVES.
 SIM := $(B)/rtl$(if $(WAVES),/waves)
-VERILATOR := verilator -Wall -Ifirmware/rtl/lib
+VERILATOR := verilator -Wall $(RTL_INCLUDES)
 VERILATOR_INCLUDE = $(shell verilator --getenv VERILATOR_ROOT)/include
 RTL_CXXFLAGS = -std=gnu++17 -DVM_TRACE=$(if $(WAVES),1,0) -isystem $(VERILATOR_INCLUDE) \
 	-isystem $(VERILATOR_INCLUDE)/vltstd
@@ -37,7 +38,7 @@ RTL_RUNTIME := $(patsubst %,$(SIM)/%.o,verilated verilated_threads $(if $(WAVES)
 RTL_LIBS := -lstdc++ -latomic $(if $(WAVES),-lz)
 RTL_BENCHED := $(patsubst firmware/tb/%_tb.cpp,%,$(wildcard firmware/tb/*_tb.cpp))
 
-$(SIM)/%.sum: $(RTL_FILES) $(RTL_HEADERS) firmware/synth/sources
+$(SIM)/%.sum: $(RTL_FILES) firmware/synth/sources
 	$(call list_sources,$*)
 
 $(RTL_RUNTIME): $(SIM)/%.o: | $(B)/need/rtl
@@ -69,33 +70,62 @@ $(SIM)/%_tb.o: firmware/tb/%_tb.cpp $(SIM)/%/model.a
 $(SIM)/%_tb: $(SIM)/%_tb.o $(RTL_RUNTIME) $(SIM)/%/model.a $(call internals,$(B))
 	$(call link,$(RTL_LIBS) $(TOOL_LIBS))
 
+# The whole card: one model serves its bench and the virtual card.
+CARD_MODEL := $(SIM)/card_model.o $(RTL_RUNTIME) $(SIM)/utraphy_card/model.a
+CARD_BENCH := $(call sources,firmware/tb/card)
+CARD_SUITES := $(shell sed -n 's/^TEST_SUITE(\(.*\))/\1/p' $(CARD_BENCH))
+
+$(SIM)/card_model.o: firmware/tb/card_model.cpp $(SIM)/utraphy_card/model.a
+	$(call compile_bench,utraphy_card)
+
+$(call objects,$(B),$(CARD_BENCH)): | $(B)/need/test
+$(SIM)/card_tb: $(call objects,$(B),$(CARD_BENCH) tests/unit/main.c \
+		$(addprefix tools/utraphy/,slot_options.c options.c cli.c)) \
+		$(CARD_MODEL) $(call internals,$(B))
+	$(call link,$(RTL_LIBS) -lcheck_pic -lsubunit $(TOOL_LIBS))
+
+$(SIM)/vcard: $(B)/obj/firmware/tb/vcard_rtl.o $(CARD_MODEL) $(B)/lib/libvcard.a \
+		$(call internals,$(B))
+	$(call link,$(RTL_LIBS) $(PHY_LIBS))
+
 -include $(wildcard $(SIM)/*.d)
 
-.PHONY: $(RTL_BENCHED:%=check-rtl-%)
+RTL_CHECKS := $(addprefix check-rtl-,$(RTL_BENCHED) $(CARD_SUITES))
+.PHONY: $(RTL_CHECKS)
+
 $(RTL_BENCHED:%=check-rtl-%): check-rtl-%: $(SIM)/%_tb
 	$<
 
-check-rtl: $(RTL_BENCHED:%=check-rtl-%) ## the firmware's benches
+$(CARD_SUITES:%=check-rtl-%): check-rtl-%: $(SIM)/card_tb
+	CK_RUN_SUITE=$* $<
+
+check-rtl: $(RTL_CHECKS) ## the firmware's benches
 
 $(SIM)/%.lint: $(SIM)/%.sum | $(B)/need/rtl
 	$(Q)$(VERILATOR) --lint-only --top-module $* -f $(SIM)/$*.f && touch $@
 
-lint-rtl: $(RTL_BENCHED:%=$(SIM)/%.lint)
+lint-rtl: $(patsubst %,$(SIM)/%.lint,utraphy_card $(RTL_BENCHED))
 
 # Synthesis. Each of SYNTH_BLOCKS is mapped alone, and again only when its own files change.
 SYNTH := $(B)/synth
+SYNTH_BLOCKS += shell_top dma_lane job_transmit job_receive job_decode viterbi_decoder
 SYNTH_REPORT = $(PYTHON) -B firmware/synth/report.py $(SYNTH)
 
-$(SYNTH)/%.sum: $(RTL_FILES) $(RTL_HEADERS) firmware/synth/sources $(wildcard mk/*.mk)
+$(SYNTH)/%.sum: $(RTL_FILES) firmware/synth/sources $(wildcard mk/*.mk)
 	$(call list_sources,$*,$(SYNTH_BLOCKS))
 
 $(SYNTH)/%.json: $(SYNTH)/%.sum firmware/synth/block | $(B)/need/synth
 	@echo "  YOSYS  $*"
-	$(Q)firmware/synth/block $* $(SYNTH) <$(SYNTH)/$*.f
+	$(Q)firmware/synth/block $* $(SYNTH) '$(RTL_INCLUDES)' <$(SYNTH)/$*.f
 
 # One block's table, without the blocks below it.
 $(SYNTH)/%.txt: $(SYNTH)/%.json FORCE
 	$(Q)$(SYNTH_REPORT) $* --absent $(SYNTH_BLOCKS)
+
+# Other files add to SYNTH_BLOCKS, so the list is read only when the rule runs.
+synth: ## the firmware for an XC7A200T: its size and depth, and their limits
+	$(Q)$(MAKE) $(patsubst %,$(SYNTH)/%.json,$(SYNTH_BLOCKS) utraphy_card)
+	$(Q)$(SYNTH_REPORT) utraphy_card $(SYNTH_BLOCKS)
 
 lint-synth: | $(B)/need/mypy
 	$(Q)mypy --strict --no-error-summary --cache-dir $(B)/mypy firmware/synth

@@ -37,7 +37,7 @@ def arcs(cell: Json) -> Iterator[tuple[list[Bit], list[Bit], int]]:
     elif kind == "CARRY4":
         for i in range(4):
             inputs = bits("CI", "CYINIT") + pins["S"][: i + 1] + pins["DI"][: i + 1]
-            yield inputs, pins["O"][i : i + 1] + pins["CO"][i : i + 1], 0
+            yield inputs, pins.get("O", [])[i : i + 1] + pins.get("CO", [])[i : i + 1], 0
     elif kind in ("RAM32M", "RAM64M"):
         for port in "ABCD":
             yield bits("ADDR" + port), bits("DO" + port), 1

@@ -84,11 +84,13 @@ template <class Module> struct Bench {
 	/* The inputs start with noise too: set them first. */
 	void reset()
 	{
+		context.assertOn(false); /* resets that come from registers start with noise */
 		dut->rst_ni = 0;
 		settle();
 		for (int i = 0; i < 4; i++)
 			tick();
 		dut->rst_ni = 1;
+		context.assertOn(true);
 	}
 
       private:

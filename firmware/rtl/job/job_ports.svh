@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// The ports of every engine. dma_lane, at their other end, says what they mean.
+  input  logic                             clk_i,
+  input  logic                             rst_ni,
+  input  logic [card_pkg::SPANS*card_pkg::LENGTH_BITS-1:0] lengths_i,
+  output logic                             load_valid_o,
+  input  logic                             load_ready_i,
+  output card_pkg::transfer_t              load_o,
+  input  logic                             in_valid_i,
+  output logic                             in_ready_o,
+  input  logic [card_pkg::BEAT_BITS-1:0]   in_data_i,
+  output logic                             store_valid_o,
+  input  logic                             store_ready_i,
+  output card_pkg::transfer_t              store_o,
+  output logic                             out_valid_o,
+  input  logic                             out_ready_i,
+  output logic [card_pkg::BEAT_BITS-1:0]   out_data_o,
+  output logic                             done_o,
+  output logic [2:0]                       status_o,
+  output logic [card_pkg::LENGTH_BITS-1:0] value_o

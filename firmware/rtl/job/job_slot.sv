@@ -1,0 +1,174 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+// Fetches and checks the descriptors of a transmit or receive job, and the lengths of its spans.
+// It refuses what libphy/format/check.c refuses, with the same status.
+`include "lib_fields.svh"
+
+module job_slot #(
+  parameter bit TRANSMIT = 1
+) (
+  input  logic                                             clk_i,
+  input  logic                                             rst_ni,
+  /* verilator lint_off UNUSEDSIGNAL */  // a transmit job has three spans
+  input  logic [card_pkg::SPANS*card_pkg::LENGTH_BITS-1:0] lengths_i,
+  /* verilator lint_on UNUSEDSIGNAL */
+  output logic                           load_valid_o,
+  input  logic                           load_ready_i,
+  output card_pkg::transfer_t            load_o,
+  input  logic                           in_valid_i,
+  output logic                           in_ready_o,
+  input  logic [card_pkg::BEAT_BITS-1:0] in_data_i,
+
+  // Each burst that passes, while later ones may still fail. Its taker may reject it too.
+  output card_pkg::slot_t                slot_o,
+  output logic                           burst_valid_o,
+  input  logic                           burst_ready_i,
+  input  logic                           burst_reject_i,  // with burst_ready_i
+  output card_pkg::burst_t               burst_o,
+  output logic                           traffic_o,
+  output logic [8*card_pkg::BURST_WEIGHTS_BYTES-1:0] weights_o,
+
+  output logic                           passed_o,
+  output logic [2:0]                     status_o,        // not OK once it is refused
+  output logic [12:0]                    bit_bytes_o,
+  output logic [14:0]                    sample_bytes_o,
+  output logic [13:0]                    tap_bytes_o,
+  output logic [8:0]                     report_bytes_o
+);
+  localparam int LENGTH_BITS = card_pkg::LENGTH_BITS;
+
+  typedef enum logic [3:0] {
+    HEAD, HEAD_VERDICT, BURST, BURST_VERDICT, OFFER, SIZES, COMPARE, SPANS, PASSED, REFUSED
+  } state_e;
+
+  state_e state_q;
+  logic [card_pkg::DESCRIPTOR_BITS-1:0] descriptor;
+  logic [4:0] left;
+  logic valid, ready;
+
+  job_gather #(.COUNT_MAX(1 + tdd_pkg::BURSTS_MAX)) gather (
+    .clk_i, .rst_ni, .length_i(`LENGTH(lengths_i, SPAN_DESC)),
+    .load_valid_o, .load_ready_i, .load_o, .in_valid_i, .in_ready_o, .in_data_i,
+    .valid_o(valid), .ready_i(ready), .descriptor_o(descriptor), .left_o(left)
+  );
+
+  logic [15:0] cell_parameter, bursts, noise_db_q;
+  logic [7:0] antennas, kcell;
+  logic [6:0] cell_q;
+  logic [4:0] kcell_q, bursts_q;
+  logic [3:0] antennas_q, index_q, count_q;
+  logic [2:0] kcell_row;
+  logic [12:0] burst_bits;
+  logic known_mode_q, head_good_q, burst_good, dwpts, uppts, taken, fits_q;
+
+  job_burst_check #(.TRANSMIT(TRANSMIT)) burst_check (
+    .clk_i, .rst_ni, .check_i(state_q == BURST && valid), .descriptor_i(descriptor),
+    .index_i(index_q), .kcell_i(kcell_q), .accept_i(taken), .good_o(burst_good), .burst_o,
+    .bits_o(burst_bits), .dwpts_o(dwpts), .uppts_o(uppts)
+  );
+
+  assign antennas = `MEMBER(descriptor, SLOT_ANTENNAS);
+  assign cell_parameter = `MEMBER(descriptor, SLOT_CELL);
+  assign kcell = `MEMBER(descriptor, SLOT_KCELL);
+  assign bursts = `MEMBER(descriptor, SLOT_BURSTS);
+  assign slot_o = {antennas_q, cell_q, kcell_q, bursts_q, noise_db_q, dwpts, uppts};
+  assign kcell_row = kcell_q[3:1] - 1'b1;
+  assign weights_o = `MEMBER(descriptor, BURST_WEIGHTS);
+  assign traffic_o = 32'(`MEMBER(descriptor, BURST_TYPE)) == card_pkg::BURST_TRAFFIC;
+  assign burst_valid_o = state_q == OFFER;
+  assign taken = burst_valid_o && burst_ready_i;
+  assign ready = state_q == HEAD_VERDICT || taken || state_q == SIZES;  // which drops the rest
+  assign passed_o = state_q == PASSED;
+  assign report_bytes_o = 9'(card_pkg::SLOT_REPORT_SIZEOF) +
+                          (9'(bursts_q) << $clog2(card_pkg::BURST_REPORT_SIZEOF));
+
+  function automatic logic holds(input logic [LENGTH_BITS-1:0] length, input logic [14:0] bytes);
+    holds = length >= LENGTH_BITS'(bytes);
+  endfunction
+
+  function automatic logic may_hold(input logic [LENGTH_BITS-1:0] length, input logic [13:0] bytes);
+    may_hold = length == '0 || length >= LENGTH_BITS'(bytes);
+  endfunction
+
+  always_ff @(posedge clk_i) begin
+    case (state_q)
+      HEAD: if (valid) begin
+        known_mode_q <= 32'(`MEMBER(descriptor, SLOT_MODE)) == card_pkg::MODE_TDD128;
+        head_good_q <= antennas != '0 && 32'(antennas) <= card_pkg::ANTENNAS_MAX &&
+                       32'(cell_parameter) < tdd_pkg::CELLS &&
+                       bursts != '0 && 32'(bursts) <= tdd_pkg::BURSTS_MAX &&
+                       kcell != '0 && 32'(kcell) <= tdd_pkg::KCELL_MAX && !kcell[0] &&
+                       `MEMBER(descriptor, SLOT_RESERVED0) == '0 &&
+                       `MEMBER(descriptor, SLOT_RESERVED1) == '0 &&
+                       `MEMBER(descriptor, SLOT_RESERVED2) == '0;
+        {antennas_q, cell_q} <= {antennas[3:0], cell_parameter[6:0]};
+        {kcell_q, bursts_q} <= {kcell[4:0], bursts[4:0]};
+        noise_db_q <= `MEMBER(descriptor, SLOT_NOISE_DB);
+        {index_q, count_q, bit_bytes_o, sample_bytes_o, tap_bytes_o} <= '0;
+        state_q <= HEAD_VERDICT;
+      end
+      HEAD_VERDICT: begin
+        state_q <= REFUSED;
+        if (!known_mode_q) status_o <= 3'(card_pkg::STATUS_UNSUPPORTED);
+        else if (!head_good_q) status_o <= 3'(card_pkg::STATUS_INVALID);
+        else if (left <= bursts_q) status_o <= 3'(card_pkg::STATUS_SHORT);
+        else state_q <= BURST;
+      end
+      BURST: if (valid) begin
+        count_q <= 4'(!count_q[0]);
+        if (count_q[0]) state_q <= BURST_VERDICT;
+      end
+      BURST_VERDICT: if (burst_good) begin
+        if (traffic_o) bit_bytes_o <= bit_bytes_o + burst_bits;
+        state_q <= OFFER;
+      end else begin
+        status_o <= 3'(card_pkg::STATUS_INVALID);
+        state_q <= REFUSED;
+      end
+      OFFER: if (burst_ready_i) begin
+        index_q <= index_q + 1'b1;
+        if (burst_reject_i) begin
+          status_o <= 3'(card_pkg::STATUS_INVALID);
+          state_q <= REFUSED;
+        end else if (5'(index_q) + 1'b1 == bursts_q) begin
+          state_q <= SIZES;
+        end else begin
+          state_q <= BURST;
+        end
+      end
+      SIZES: if (count_q != antennas_q) begin
+        count_q <= count_q + 1'b1;
+        sample_bytes_o <= sample_bytes_o +
+            (dwpts ? 15'(card_pkg::SAMPLE_SIZEOF * tdd_pkg::DWPTS_CHIPS) :
+             uppts ? 15'(card_pkg::SAMPLE_SIZEOF * tdd_pkg::UPPTS_CHIPS) :
+                     15'(card_pkg::SAMPLE_SIZEOF * tdd_pkg::SLOT_CHIPS));
+        tap_bytes_o <= tap_bytes_o +
+            (14'(8'(tdd_pkg::TAPS >> {kcell_row, 3'b0})) << $clog2(card_pkg::TAP_SIZEOF));
+      end else if (left == '0) begin
+        state_q <= COMPARE;
+      end
+      COMPARE: begin
+        if (TRANSMIT)
+          fits_q <= holds(`LENGTH(lengths_i, SPAN_IN), 15'(bit_bytes_o)) &&
+                    holds(`LENGTH(lengths_i, SPAN_OUT), sample_bytes_o);
+        else
+          fits_q <= holds(`LENGTH(lengths_i, SPAN_IN), sample_bytes_o) &&
+                    holds(`LENGTH(lengths_i, SPAN_OUT), 15'(bit_bytes_o)) &&
+                    holds(`LENGTH(lengths_i, SPAN_REPORT), 15'(report_bytes_o)) &&
+                    may_hold(`LENGTH(lengths_i, SPAN_AUX_IN), tap_bytes_o) &&
+                    may_hold(`LENGTH(lengths_i, SPAN_AUX_OUT), tap_bytes_o);
+        state_q <= SPANS;
+      end
+      SPANS: if (fits_q) begin
+        state_q <= PASSED;
+      end else begin
+        status_o <= 3'(card_pkg::STATUS_SHORT);
+        state_q <= REFUSED;
+      end
+      default: ;
+    endcase
+    if (!rst_ni) begin
+      status_o <= 3'(card_pkg::STATUS_OK);
+      state_q <= HEAD;
+    end
+  end
+endmodule

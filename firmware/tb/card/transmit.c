@@ -1,0 +1,237 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Transmit jobs against the software core, and against vectors from another implementation. */
+#include <json-c/json.h>
+#include <math.h>
+
+#include "codes/codes.h"
+#include "host.h"
+#include "utraphy/slot_options.h"
+
+enum { ORDER = 2, RANDOM_JOBS = 1000, BATCHES = 2 };
+
+static struct host *start(struct card_timing timing, uint64_t seed)
+{
+	struct host *host = host_new(timing, seed);
+
+	host_start(host, 0, ORDER, 0, 0);
+	return host;
+}
+
+static void finish(struct host *host, unsigned jobs)
+{
+	host_wait(host, 0);
+	ck_assert_uint_eq(host->statuses[UTRAPHY_STATUS_OK], jobs);
+	host_free(host);
+}
+
+/* The slot's job, with random bits. */
+static struct sim_job *job_of(struct host *host, const struct phy_slot *slot)
+{
+	struct sim_job *job = host->draft;
+	struct phy_slot_sizes sizes;
+	struct phy_error err;
+
+	EXPECT(!phy_slot_check(slot, UTRAPHY_OP_TRANSMIT, &sizes, &err), "%s", err.text);
+	memset(job->bytes, 0, sizeof(job->bytes));
+	job->opcode = UTRAPHY_OP_TRANSMIT;
+	job->bytes[UTRAPHY_SPAN_DESC] = sizes.slot_bytes;
+	job->bytes[UTRAPHY_SPAN_IN] = sizes.bits;
+	job->bytes[UTRAPHY_SPAN_OUT] = sizes.sample_bytes;
+	memcpy(job->input[UTRAPHY_SPAN_DESC], slot, sizes.slot_bytes);
+	sim_random_bytes(&host->random, job->input[UTRAPHY_SPAN_IN], sizes.bits);
+	return job;
+}
+
+START_TEST(every_format)
+{
+	struct host *host = start(host_rough, 1);
+	unsigned jobs = 0;
+
+	for (unsigned key = 0; key < 2 * 4 * 256; key++) {
+		const unsigned direction = key / 1024, modulation = key / 256 % 4,
+			       number = key % 256;
+		struct phy_format format;
+		struct phy_slot slot;
+
+		if (phy_format_get(UTRAPHY_MODE_TDD128, direction, modulation, number, &format,
+				   NULL))
+			continue;
+		phy_slot_init(&slot, UTRAPHY_MODE_TDD128, jobs % PHY_CELLS, 2 + jobs % 8 * 2, 1);
+		phy_slot_add(&slot, direction, format.spreading_factor,
+			     1 + jobs % format.spreading_factor, 1 + jobs % slot.head.kcell, number)
+			->modulation = modulation;
+		host_submit(host, 0, job_of(host, &slot));
+		jobs++;
+	}
+	ck_assert_uint_eq(jobs, 70 + 25 + 2 * (25 + 6));
+	finish(host, jobs);
+}
+END_TEST
+
+START_TEST(every_pilot)
+{
+	struct host *host = start(host_fast, 2);
+
+	for (unsigned group = 0; group < PHY_CODE_GROUPS; group++) {
+		struct phy_slot slot;
+
+		phy_slot_init(&slot, UTRAPHY_MODE_TDD128, PHY_CELLS_PER_GROUP * group + group % 4,
+			      8, 1);
+		phy_slot_add_sync(&slot, UTRAPHY_BURST_DWPTS, 0, group % 8);
+		host_submit(host, 0, job_of(host, &slot));
+		slot.head.bursts = 0;
+		for (unsigned code = 0; code < PHY_SYNC_UL_PER_GROUP; code++)
+			phy_slot_add_sync(&slot, UTRAPHY_BURST_UPPTS, code, (group + code) % 8);
+		host_submit(host, 0, job_of(host, &slot));
+	}
+	finish(host, 2 * PHY_CODE_GROUPS);
+}
+END_TEST
+
+/* The greatest sums: sixteen codes of 64QAM's corner points, at full gain and weight. */
+START_TEST(full_scale)
+{
+	struct host *host = start(host_fast, 3);
+	struct phy_slot slot;
+
+	phy_slot_init(&slot, UTRAPHY_MODE_TDD128, 0, 16, 4);
+	for (unsigned code = 1; code <= PHY_SF_MAX; code++) {
+		struct utraphy_burst *burst =
+			phy_slot_add(&slot, UTRAPHY_DOWNLINK, 16, code, code, 4);
+
+		burst->modulation = UTRAPHY_64QAM;
+		burst->gain = UTRAPHY_GAIN_MAX;
+		for (unsigned a = 0; a < 4; a++)
+			burst->weights[a] = (struct utraphy_sample){
+				a & 1 ? UTRAPHY_WEIGHT_ONE : -UTRAPHY_WEIGHT_ONE,
+				a & 2 ? UTRAPHY_WEIGHT_ONE : -UTRAPHY_WEIGHT_ONE,
+			};
+	}
+
+	struct sim_job *job = job_of(host, &slot);
+	const size_t burst_bits = job->bytes[UTRAPHY_SPAN_IN] / PHY_SF_MAX;
+
+	/* Undo each code's multiplier, so that all add up in a symbol's first chip. */
+	for (size_t i = 0; i < job->bytes[UTRAPHY_SPAN_IN]; i++) {
+		static const uint8_t corners[4] = { 0x1f, 0x3f, 0x2f, 0x0f }; /* 1, -j, -1, j */
+		const unsigned turns = phy_multiplier_turns(PHY_SF_MAX, 1 + i / burst_bits);
+
+		job->input[UTRAPHY_SPAN_IN][i] = corners[turns] >> (5 - i % 6) & 1;
+	}
+	host_submit(host, 0, job);
+	host_wait(host, 0);
+	ck_assert_uint_gt(host_last(host)->value, 0);
+	finish(host, 1);
+}
+END_TEST
+
+START_TEST(random_jobs)
+{
+	const unsigned jobs = test_rounds(RANDOM_JOBS, 4 * RANDOM_JOBS) / BATCHES;
+	struct host *host = start(_i ? host_rough : host_fast, 4 + _i);
+
+	for (unsigned i = 0; i < jobs; i++)
+		host_submit(host, 0, host_draw(host, UTRAPHY_OP_TRANSMIT));
+	finish(host, jobs);
+}
+END_TEST
+
+static const char *text_of(struct json_object *object, const char *key)
+{
+	return json_object_get_string(json_object_object_get(object, key));
+}
+
+/* Returns false for a case of another chip rate. */
+static bool read_options(struct json_object *list, struct slot_options *options)
+{
+	for (size_t i = 0; i + 1 < json_object_array_length(list); i += 2) {
+		const char *name = json_object_get_string(json_object_array_get_idx(list, i));
+		const char *value = json_object_get_string(json_object_array_get_idx(list, i + 1));
+
+		if (!strcmp(name, "--mode") && strcmp(value, "tdd128") != 0)
+			return false;
+		if (!strcmp(name, "--dir"))
+			options->direction =
+				strcmp(value, "ul") ? UTRAPHY_DOWNLINK : UTRAPHY_UPLINK;
+		else if (!strcmp(name, "--cell"))
+			options->cell = strtoul(value, NULL, 10);
+		else if (!strcmp(name, "--kcell"))
+			options->kcell = strtoul(value, NULL, 10);
+		else if (!strcmp(name, "--burst"))
+			options->bursts.item[options->bursts.count++] = value;
+	}
+	return true;
+}
+
+/* What is left of the vector after the best positive multiple of the samples is taken away. */
+static double error_db(const struct utraphy_sample *samples, const char *name)
+{
+	float vector[2 * PHY_TDD128_SLOT_CHIPS];
+	double cross = 0, ours = 0, theirs = 0;
+	char path[128];
+
+	snprintf(path, sizeof(path), "vectors/%s", name);
+
+	FILE *file = test_shared_open(path);
+
+	ck_assert_uint_eq(fread(vector, sizeof(vector), 1, file), 1);
+	fclose(file);
+	for (size_t i = 0; i < ARRAY_SIZE(vector); i++) {
+		const double part = i % 2 ? samples[i / 2].q : samples[i / 2].i;
+
+		cross += part * vector[i];
+		ours += part * part;
+		theirs += (double)vector[i] * vector[i];
+	}
+	ck_assert_double_gt(cross, 0);
+	return 10 * log10(fmax(1 - cross * cross / (ours * theirs), 1e-15));
+}
+
+START_TEST(vectors)
+{
+	struct json_object *cases = json_object_from_file(test_shared_path("vectors/cases.json"));
+	struct host *host = start(host_rough, 6);
+	double worst_db = -INFINITY;
+	unsigned jobs = 0;
+
+	ck_assert_ptr_nonnull(cases);
+	for (size_t i = 0; i < json_object_array_length(cases); i++) {
+		struct json_object *entry = json_object_array_get_idx(cases, i);
+		struct slot_options options = SLOT_OPTIONS_DEFAULT;
+		struct phy_slot_sizes sizes;
+		uint8_t bits[SLOT_BITS_MAX];
+		struct phy_slot slot;
+
+		if (strcmp(text_of(entry, "command"), "burst") != 0 ||
+		    !read_options(json_object_object_get(entry, "options"), &options))
+			continue;
+		ck_assert_int_eq(slot_options_build(&options, &slot, &sizes, bits, NULL), 0);
+		memcpy(job_of(host, &slot)->input[UTRAPHY_SPAN_IN], bits, sizes.bits);
+
+		const struct host_job *job = host_submit(host, 0, host->draft);
+
+		host_wait(host, 0);
+		worst_db = fmax(worst_db, error_db(host_span(host, 0, job, UTRAPHY_SPAN_OUT),
+						   text_of(entry, "file")));
+		jobs++;
+	}
+	printf("transmit: %u vectors, with an error of at most %.1f dB\n", jobs, worst_db);
+	ck_assert_uint_ge(jobs, 10);
+	ck_assert_double_lt(worst_db, -45);
+	json_object_put(cases);
+	finish(host, jobs);
+}
+END_TEST
+
+TEST_SUITE(transmit)
+{
+	tcase_add_test(tests, every_format);
+	tcase_add_test(tests, every_pilot);
+	tcase_add_test(tests, full_scale);
+	test_add_shared(tests, vectors);
+}
+
+TEST_SUITE(transmit_random)
+{
+	tcase_add_loop_test(tests, random_jobs, 0, BATCHES);
+}
