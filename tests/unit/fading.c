@@ -173,6 +173,43 @@ START_TEST(a_passage_is_the_convolution_with_the_moving_response)
 }
 END_TEST
 
+/* Both kernels: Gaussian out to the tails, circular, white, and limited rather than wrapped. */
+START_TEST(noise_is_gaussian_and_white)
+{
+	enum { COUNT = 1 << 17, RMS = 1000 };
+	static float complex air[COUNT];
+	static struct utraphy_sample samples[COUNT];
+	struct sim_random random = { 1 };
+	double complex mean = 0, square = 0, neighbour = 0, last = 0;
+	double power = 0, above[3] = { 0 };
+
+	for (unsigned n = 0; n < COUNT; n++)
+		air[n] = n < COUNT - 2 ? (n % 8) * (1000 - 500 * I) : n % 2 ? 1e12 : -1e12;
+	sim_kernels_init(&fading.kernels, _i ? phy_cpu_detect() : PHY_CPU_SCALAR);
+	sim_fading_digitise(&fading, &random, air, RMS * RMS, samples, COUNT);
+	for (unsigned n = 0; n < COUNT - 2; n++) {
+		const double complex noise = (samples[n].i + I * samples[n].q - air[n]) / RMS;
+
+		mean += noise;
+		square += noise * noise;
+		neighbour += noise * conj(last);
+		power += phy_power(noise);
+		for (unsigned k = 0; k < 3; k++)
+			above[k] += M_SQRT2 * cimag(noise) > k + 1;
+		last = noise;
+	}
+	ck_assert_double_eq_tol(power / COUNT, 1, 0.01);
+	ck_assert_double_lt(fmax(cabs(mean), fmax(cabs(square), cabs(neighbour))) / COUNT, 0.01);
+	for (unsigned k = 0; k < 3; k++) {
+		const double theory = COUNT * erfc((k + 1) * M_SQRT1_2) / 2;
+
+		ck_assert_double_eq_tol(above[k], theory, 4 * sqrt(theory));
+	}
+	ck_assert_int_eq(samples[COUNT - 2].i, INT16_MIN);
+	ck_assert_int_eq(samples[COUNT - 1].i, INT16_MAX);
+}
+END_TEST
+
 START_TEST(an_unknown_profile_is_named)
 {
 	struct sim_profile profile;
@@ -192,5 +229,6 @@ TEST_SUITE(fading)
 	tcase_add_test(tests, a_static_path_is_a_raised_cosine);
 	tcase_add_loop_test(tests, a_passage_is_the_convolution_with_the_moving_response, 1,
 			    ANTENNAS + 1);
+	tcase_add_loop_test(tests, noise_is_gaussian_and_white, 0, 2);
 	tcase_add_test(tests, an_unknown_profile_is_named);
 }

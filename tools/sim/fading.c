@@ -7,7 +7,6 @@
 #include "sim/fading.h"
 
 #include "frontend/pulse.h"
-#include "sim/random.h"
 #include "util.h"
 
 enum { PIECE_CHIPS_MIN = 16, PIECE_CHIPS_MAX = 1024, LANES = 4 };
@@ -309,4 +308,19 @@ void sim_fading_downlink(const struct sim_fading *fading, const struct sim_pass 
 	for (unsigned p = 0; p < fading->paths; p++)
 		for (start_walk(&walk, fading, p, pass); next_piece(&walk);)
 			downlink_piece(&walk, in, out);
+}
+
+void sim_fading_digitise(const struct sim_fading *fading, struct sim_random *random,
+			 const float complex *air, float noise_power,
+			 struct utraphy_sample *samples, size_t count)
+{
+	uint32_t words[2 * PIECE_CHIPS_MAX];
+
+	for (size_t at = 0; at < count; at += PIECE_CHIPS_MAX) {
+		const size_t now = MIN(count - at, PIECE_CHIPS_MAX);
+
+		sim_random_bytes(random, words, 2 * now * sizeof(*words));
+		fading->kernels.digitise(samples + at, air + at, sqrtf(noise_power), words,
+					 (const int32_t *)words + now, now);
+	}
 }

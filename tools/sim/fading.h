@@ -17,6 +17,7 @@
 #include <uapi/utraphy_job.h>
 
 #include "sim/kernels.h"
+#include "sim/random.h"
 
 enum {
 	SIM_PATHS_MAX = 6,
@@ -95,5 +96,10 @@ void sim_fading_uplink(const struct sim_fading *fading, const struct sim_pass *p
 		       const float complex *in, float complex *out);
 void sim_fading_downlink(const struct sim_fading *fading, const struct sim_pass *pass,
 			 const float complex *in, float complex *out);
+
+/* As sim_digitise() of sim/multipath.h, but several times as fast. `count` is a multiple of 8. */
+void sim_fading_digitise(const struct sim_fading *fading, struct sim_random *random,
+			 const float complex *air, float noise_power,
+			 struct utraphy_sample *samples, size_t count);
 
 #endif

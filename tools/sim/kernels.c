@@ -1,6 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "sim/kernels.h"
 
+#include <math.h>
+
+#include "util.h"
+
 void sim_shape_from(float complex *out, const float complex *in, const float pulse[SIM_PULSE_TAPS],
 		    unsigned first, unsigned chips)
 {
@@ -49,8 +53,26 @@ static void gather(float complex *out, const float complex *in, const struct sim
 	sim_gather_from(out, in, ramp, 0, chips);
 }
 
+static int16_t to_16_bits(float value)
+{
+	return (int16_t)lrintf(CLAMP(value, INT16_MIN, INT16_MAX));
+}
+
+static void digitise(struct utraphy_sample *out, const float complex *in, float noise_rms,
+		     const uint32_t *radius, const int32_t *angle, unsigned count)
+{
+	for (unsigned n = 0; n < count; n++) {
+		const float size = noise_rms * sqrtf(-logf(0x1p-31f * (float)(radius[n] >> 1 | 1)));
+		const float radians = (float)(0x1p-31 * M_PI) * (float)angle[n];
+
+		out[n] =
+			(struct utraphy_sample){ to_16_bits(crealf(in[n]) + size * cosf(radians)),
+						 to_16_bits(cimagf(in[n]) + size * sinf(radians)) };
+	}
+}
+
 void sim_kernels_init(struct sim_kernels *kernels, enum phy_cpu cpu)
 {
-	*kernels = (struct sim_kernels){ .shape = shape, .scatter = scatter, .gather = gather };
+	*kernels = (struct sim_kernels){ shape, scatter, gather, digitise };
 	PHY_INIT_AVX2(cpu, sim_kernels_init_avx2(kernels));
 }

@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The inner loops of the fading channels. Nothing needs to be aligned. */
+/* The inner loops of the fading channels and of the noise. Nothing needs to be aligned. */
 #ifndef SIM_KERNELS_H
 #define SIM_KERNELS_H
 
 #include <complex.h>
+#include <stdint.h>
 
 #include <uapi/utraphy_job.h>
 
@@ -26,6 +27,12 @@ struct sim_kernels {
 			unsigned chips);
 	void (*gather)(float complex *out, const float complex *in, const struct sim_ramp *ramp,
 		       unsigned chips);
+	/*
+	 * Adds Gaussian noise of that RMS, rounds, and limits to 16 bits. Each sample's noise comes
+	 * from two uniform words, by Box and Muller's method. `count` is a multiple of 8.
+	 */
+	void (*digitise)(struct utraphy_sample *out, const float complex *in, float noise_rms,
+			 const uint32_t *radius, const int32_t *angle, unsigned count);
 };
 
 void sim_kernels_init(struct sim_kernels *kernels, enum phy_cpu cpu);

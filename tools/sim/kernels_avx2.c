@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include <immintrin.h>
+#include <math.h>
 
 #include "sim/kernels.h"
 
@@ -133,7 +134,52 @@ static void gather(float complex *out, const float complex *in, const struct sim
 		sim_gather_from(out, in, ramp, 0, chips);
 }
 
+/* The exponent, and the series of 2 artanh for a mantissa within a factor of root 2 from 1. */
+static inline __m256 logarithm(__m256 x)
+{
+	const __m256i least = (__m256i)_mm256_set1_ps((float)M_SQRT1_2);
+	const __m256i exponent = _mm256_srai_epi32(_mm256_sub_epi32((__m256i)x, least), 23);
+	const __m256 m = (__m256)_mm256_sub_epi32((__m256i)x, _mm256_slli_epi32(exponent, 23));
+	const __m256 t = (m - 1) / (m + 1), t2 = t * t;
+
+	return _mm256_cvtepi32_ps(exponent) * (float)M_LN2 +
+	       t * (2 + t2 * (2 / 3.f + t2 * (2 / 5.f + t2 * (2 / 7.f))));
+}
+
+static inline __m256i round_limited(__m256 x)
+{
+	return _mm256_cvtps_epi32(_mm256_min_ps(x, _mm256_set1_ps(INT16_MAX)));
+}
+
+static void digitise(struct utraphy_sample *out, const float complex *in, float noise_rms,
+		     const uint32_t *radius, const int32_t *angle, unsigned count)
+{
+	for (unsigned n = 0; n < count; n += 2 * LANES) {
+		const __m256i word = _mm256_loadu_si256((const __m256i *)(radius + n));
+		const __m256 uniform =
+			_mm256_cvtepi32_ps(_mm256_srli_epi32(word, 1) | _mm256_set1_epi32(1));
+		const __m256 size = noise_rms * _mm256_sqrt_ps(-logarithm(0x1p-31f * uniform));
+		/* A quarter of the angle, by its series, then squared twice. */
+		const __m256 x =
+			(float)(0x1p-33 * M_PI) *
+			_mm256_cvtepi32_ps(_mm256_loadu_si256((const __m256i *)(angle + n)));
+		const __m256 x2 = x * x;
+		const __m256 s = x + x * x2 * (-1 / 6.f + x2 * (1 / 120.f - x2 * (1 / 5040.f)));
+		const __m256 c2 = 1 - 2 * s * s, s2 = 2 * s * _mm256_sqrt_ps(1 - s * s);
+		const __m256 re = size * (c2 * c2 - s2 * s2), im = size * 2 * c2 * s2;
+		/* Samples 0, 1, 4, 5 and 2, 3, 6, 7: the order that packing puts right. */
+		const __m256 first = load(in + n), second = load(in + n + LANES);
+		const __m256 low = _mm256_permute2f128_ps(first, second, 0x20);
+		const __m256 high = _mm256_permute2f128_ps(first, second, 0x31);
+
+		_mm256_storeu_si256(
+			(__m256i *)(out + n),
+			_mm256_packs_epi32(round_limited(low + _mm256_unpacklo_ps(re, im)),
+					   round_limited(high + _mm256_unpackhi_ps(re, im))));
+	}
+}
+
 void sim_kernels_init_avx2(struct sim_kernels *kernels)
 {
-	*kernels = (struct sim_kernels){ .shape = shape, .scatter = scatter, .gather = gather };
+	*kernels = (struct sim_kernels){ shape, scatter, gather, digitise };
 }

@@ -19,6 +19,7 @@
 	X(replay) \
 	X(gen) \
 	X(scan) \
+	X(sim) \
 	/* end */
 /* clang-format on */
 

@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * The TDD cases: TS 25.105, clauses 8.2 and 8.3, and the services of TR 25.928, clause 12.
+ *
+ * The base station's thresholds and codes are recalled. K and the midamble shifts are our choice.
+ */
+#include "sim/tdd_link.h"
+#include "util.h"
+
+/* clang-format off */
+#define AT_1(db) { { db, 1e-2 } }
+#define AT_10_1(db10, db1) { { db10, 1e-1 }, { db1, 1e-2 } }
+#define AT_10_1_01(db10, db1, db01) { { db10, 1e-1 }, { db1, 1e-2 }, { db01, 1e-3 } }
+
+/* K = 6 is the most whose window holds the last path of case 2. Format 10 is plain SF 8. */
+static const struct sim_tdd_setup
+	narrow_12k = { "ul-12.2k", 2, 6, { 4, 2, 10, -7 } },
+	narrow_64k = { "ul-64k", 2, 6, { 1, 5, 10, -7 } },
+	narrow_144k = { "ul-144k", 2, 6, { 1, 5, 10, -7 } },
+	narrow_384k = { "ul-384k", 2, 6 };
+
+#define SERVICE(name, reference) \
+	{ "tdd128-" name "-static", &(const struct sim_tdd_setup){ reference, 1, 8 }, "static"
+#define ON_ARRAY(name, reference) \
+	{ "tdd128-" name "-vehicular-a", &(const struct sim_tdd_setup){ reference, 8, 8 }, "vehicular-a"
+
+static const struct sim_case narrow[] = {
+	{ "tdd128-12.2k-static", &narrow_12k,  "static", -3,   0.5,  AT_1(0.5) },
+	{ "tdd128-12.2k-case1",  &narrow_12k,  "case1",  3,    1,    AT_1(10.7) },
+	{ "tdd128-12.2k-case2",  &narrow_12k,  "case2",  2,    1,    AT_1(6.7) },
+	{ "tdd128-12.2k-case3",  &narrow_12k,  "case3",  2,    1,    AT_1(5.9) },
+	{ "tdd128-64k-static",   &narrow_64k,  "static", -3.6, 0.2,  AT_10_1(-1.1, -0.7) },
+	{ "tdd128-64k-case1",    &narrow_64k,  "case1",  2,    1,    AT_10_1(5.3, 9.6) },
+	{ "tdd128-64k-case2",    &narrow_64k,  "case2",  0,    1,    AT_10_1(3.5, 5.9) },
+	{ "tdd128-64k-case3",    &narrow_64k,  "case3",  0,    1,    AT_10_1_01(3.2, 4.8, 6.1) },
+	{ "tdd128-144k-static",  &narrow_144k, "static", -3.2, 0.2,  AT_10_1(-0.5, -0.3) },
+	{ "tdd128-144k-case1",   &narrow_144k, "case1",  2,    1,    AT_10_1(5.7, 10.3) },
+	{ "tdd128-144k-case2",   &narrow_144k, "case2",  0,    1,    AT_10_1(4.0, 6.4) },
+	{ "tdd128-144k-case3",   &narrow_144k, "case3",  0,    1,    AT_10_1_01(3.7, 5.0, 6.1) },
+	{ "tdd128-384k-static",  &narrow_384k, "static", -2.8, 0.2,  AT_10_1(0.1, 0.4) },
+	{ "tdd128-384k-case1",   &narrow_384k, "case1",  2,    1,    AT_10_1(6.0, 10.3) },
+	{ "tdd128-384k-case2",   &narrow_384k, "case2",  1,    1,    AT_10_1(4.4, 6.3) },
+	{ "tdd128-384k-case3",   &narrow_384k, "case3",  0,    1,    AT_10_1_01(4.1, 5.1, 5.9) },
+	SERVICE("tr-2.4k", "tr-2.4k"),               -12, 0.5 },
+	ON_ARRAY("tr-2.4k", "tr-2.4k"),              -15, 1 },
+	SERVICE("tr-12.2k", "tr-12.2k"),             -8, 0.5 },
+	ON_ARRAY("tr-12.2k", "tr-12.2k"),            -13, 1 },
+	SERVICE("tr-12.2k+2.4k", "tr-12.2k+2.4k"),   -7, 0.5 },
+	ON_ARRAY("tr-12.2k+2.4k", "tr-12.2k+2.4k"),  -12, 1 },
+	SERVICE("tr-384k", "tr-384k"),               -1, 0.2 },
+	ON_ARRAY("tr-384k", "tr-384k"),              -6, 1 },
+	SERVICE("2m", "tr-2m"),                      18, 0.5 },
+	{ "tdd128-2m-indoor-a", &(const struct sim_tdd_setup){ "tr-2m", 2, 8 }, "indoor-a", 20, 2 },
+};
+/* clang-format on */
+
+const struct sim_family sim_tdd128_cases = { &sim_tdd_link, "Ior/Ioc", 1.5, narrow,
+					     ARRAY_SIZE(narrow) };
