@@ -3,12 +3,7 @@
 
 #include "util.h"
 
-enum { ROWS_MAX = 20, PRIME_MIN = 7, PRIME_MAX = 257 };
-
-/* The interleaver's rectangle: R, C and p. */
-struct shape {
-	unsigned rows, columns, prime;
-};
+enum { PRIME_MIN = 7, PRIME_MAX = 257 };
 
 static unsigned next_prime(unsigned n)
 {
@@ -22,7 +17,7 @@ static unsigned next_prime(unsigned n)
 	}
 }
 
-unsigned phy_turbo_root(unsigned prime)
+static unsigned least_primitive_root(unsigned prime)
 {
 	for (unsigned root = 2;; root++) {
 		unsigned order = 1;
@@ -34,57 +29,51 @@ unsigned phy_turbo_root(unsigned prime)
 	}
 }
 
-static struct shape find_shape(unsigned count)
+struct phy_turbo_shape phy_turbo_find_shape(unsigned count)
 {
-	if (count >= 481 && count <= 530)
-		return (struct shape){ 10, 53, 53 };
-
-	const unsigned rows = count < 160 ? 5 : count <= 200 ? 10 : 20;
-	const unsigned needed = DIV_ROUND_UP(count, rows), next = next_prime(needed - 2);
-	const unsigned prime = MAX(next, PRIME_MIN);
-
-	return (struct shape){ rows, MAX(needed, prime - 1), prime };
-}
-
-/* T: which row of the block becomes row `i`. */
-static unsigned source_row(unsigned count, unsigned rows, unsigned i)
-{
-	static const uint8_t patterns[2][ROWS_MAX] = {
+	static const uint8_t patterns[2][PHY_TURBO_ROWS_MAX] = {
 		{ 19, 9, 14, 4, 0, 2, 5, 7, 12, 18, 10, 8, 13, 17, 3, 1, 16, 6, 15, 11 },
 		{ 19, 9, 14, 4, 0, 2, 5, 7, 12, 18, 16, 13, 17, 15, 3, 1, 6, 11, 8, 10 },
 	};
+	const bool other_pattern =
+		(count >= 2281 && count <= 2480) || (count >= 3161 && count <= 3210);
+	const bool special = count >= 481 && count <= 530;
+	const unsigned rows = count < 160 ? 5 : count <= 200 || special ? 10 : 20;
+	const unsigned needed = special ? 53 : DIV_ROUND_UP(count, rows);
+	const unsigned next = next_prime(needed - 2), p = MAX(next, PRIME_MIN);
+	struct phy_turbo_shape shape = { rows, MAX(needed, p - 1), p,
+					 .root = least_primitive_root(p) };
 
-	if (rows < ROWS_MAX)
-		return rows - 1 - i;
-	return patterns[(count >= 2281 && count <= 2480) || (count >= 3161 && count <= 3210)][i];
-}
-
-void phy_turbo_interleaver(unsigned count, uint16_t *order)
-{
-	const struct shape shape = find_shape(count);
-	const unsigned p = shape.prime, root = phy_turbo_root(p);
-	/* For each row: its first bit, q mod (p - 1), and j q mod (p - 1). */
-	unsigned first[ROWS_MAX], stride[ROWS_MAX], exponent[ROWS_MAX] = { 0 };
-	uint16_t power[PRIME_MAX] = { 0 }; /* s, less 1 where there are p - 1 columns */
-	unsigned k = 0;
-
-	for (unsigned j = 0, s = 1; j < p - 1; j++, s = s * root % p)
-		power[j] = s - (shape.columns == p - 1);
-	for (unsigned i = 0, q = 1; i < shape.rows; i++) {
-		first[i] = source_row(count, shape.rows, i) * shape.columns;
-		stride[i] = q % (p - 1);
+	for (unsigned i = 0, q = 1; i < rows; i++) {
+		shape.source[i] =
+			rows < PHY_TURBO_ROWS_MAX ? rows - 1 - i : patterns[other_pattern][i];
+		shape.stride[i] = q % (p - 1);
 		do
 			q = next_prime(MAX(q, PRIME_MIN - 1));
 		while ((p - 1) % q == 0);
 	}
+	return shape;
+}
+
+void phy_turbo_interleaver(unsigned count, uint16_t *order)
+{
+	const struct phy_turbo_shape shape = phy_turbo_find_shape(count);
+	const unsigned p = shape.prime;
+	unsigned exponent[PHY_TURBO_ROWS_MAX] = { 0 }; /* j q mod (p - 1) */
+	uint16_t power[PRIME_MAX] = { 0 }; /* s, less 1 where there are p - 1 columns */
+	unsigned k = 0;
+
+	for (unsigned j = 0, s = 1; j < p - 1; j++, s = s * shape.root % p)
+		power[j] = s - (shape.columns == p - 1);
 	for (unsigned j = 0; j < shape.columns; j++)
 		for (unsigned i = 0; i < shape.rows; i++) {
 			const unsigned column = j < p - 1 ? power[exponent[i]] : j == p ? p : 0;
-			const unsigned next = exponent[i] + stride[i];
+			const unsigned next = exponent[i] + shape.stride[i];
+			const unsigned bit = shape.source[i] * shape.columns + column;
 
 			exponent[i] = next < p - 1 ? next : next - (p - 1);
-			if (first[i] + column < count)
-				order[k++] = first[i] + column;
+			if (bit < count)
+				order[k++] = bit;
 		}
 	if (shape.columns == p + 1 && count == shape.rows * shape.columns) {
 		const uint16_t swapped = order[0];
