@@ -12,6 +12,7 @@
 
 struct phy_reference {
 	struct phy_core *core;
+	struct phy_model *model;
 };
 
 /* Makes the core, and the models if they are wanted. Returns 0 or -ENOMEM. */

@@ -42,6 +42,7 @@ void fake_card_finish(struct fake_card *card, unsigned place, int error)
 	const struct fake_job job = card->job[place];
 	const struct utraphy_span out = job.header.span[UTRAPHY_SPAN_OUT];
 	uint8_t *output = (uint8_t *)card->link.ring.data + out.offset;
+	struct phy_spans spans;
 	uint32_t value = 0;
 
 	card->waiting--;
@@ -49,7 +50,10 @@ void fake_card_finish(struct fake_card *card, unsigned place, int error)
 	if (error && error != card->refusal)
 		memset(output, 0xee, out.length);
 	if (!error)
-		error = phy_core_run(card->core, &job.header, card->link.ring, &value, NULL);
+		error = phy_core_spans(&job.header, card->link.ring, &spans, NULL);
+	if (!error)
+		error = phy_reference_exec(&card->arithmetic, card->revision, job.header.opcode,
+					   &spans, &value, NULL);
 	if (!error && card->wrong && out.length) {
 		card->wrong--;
 		output[0] ^= 1;
@@ -130,7 +134,7 @@ static int fake_air_offset(struct phy_link *link, uint64_t *offset_ns)
 static void fake_free(struct phy_link *link)
 {
 	close(link->fd);
-	phy_core_free(own(link)->core);
+	phy_reference_free(&own(link)->arithmetic);
 	free(link);
 }
 
@@ -150,7 +154,6 @@ struct fake_card *fake_card_new(void)
 
 	if (!card)
 		abort();
-	card->core = phy_core_new();
 	card->link = (struct phy_link){
 		.ops = &ops,
 		.fd = eventfd(0, EFD_NONBLOCK),
@@ -171,6 +174,7 @@ struct phy_queue *fake_card_open(struct fake_card *card, struct phy_queue_params
 	struct phy_error err;
 
 	params.size = sizeof(params);
+	ck_assert_int_eq(phy_reference_init(&card->arithmetic, card->revision), 0);
 	ck_assert_msg(!phy_queue_open_link(&params, &card->link, &queue, &err), "%s", err.text);
 	return queue;
 }

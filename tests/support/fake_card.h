@@ -3,8 +3,8 @@
 #ifndef TESTS_SUPPORT_FAKE_CARD_H
 #define TESTS_SUPPORT_FAKE_CARD_H
 
-#include "engine/core.h"
 #include "engine/link.h"
+#include "engine/reference.h"
 
 enum { FAKE_CARD_ROOM = 256 };
 
@@ -18,6 +18,7 @@ struct fake_card {
 	int refusal; /* what each job ends with at once */
 	int broken; /* what entering returns */
 	unsigned wrong; /* so many jobs get a bit of their output flipped */
+	uint32_t revision; /* that it computes by, whichever link.info claims */
 	unsigned signals; /* so many waits are interrupted */
 	uint64_t air_offset_ns;
 
@@ -29,7 +30,7 @@ struct fake_card {
 		uint64_t ticket;
 	} job[FAKE_CARD_ROOM];
 
-	struct phy_core *core;
+	struct phy_reference arithmetic;
 	struct phy_link_result result[FAKE_CARD_ROOM];
 	unsigned reaped, shown, made;
 };

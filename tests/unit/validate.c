@@ -2,6 +2,7 @@
 /* The validate engine and its traces. tests/cli/test_replay.py has the damaged files. */
 #include <unistd.h>
 
+#include "model/receiver.h"
 #include "sim/batch.h"
 #include "support/copies.h"
 #include "support/fake_card.h"
@@ -122,8 +123,41 @@ START_TEST(every_kind_of_job_is_checked)
 }
 END_TEST
 
+static const struct {
+	uint32_t claimed, real;
+	unsigned on_card, mismatches;
+} revisions[] = {
+	{ PHY_MODEL_REVISION, PHY_MODEL_REVISION, 4, 0 },
+	{ PHY_MODEL_REVISION, 0, 0, 4 },
+	{ 0, PHY_MODEL_REVISION, 0, 4 },
+	{ 99, 0, 0, 0 },
+};
+
+START_TEST(receive_jobs_are_held_against_the_revision_that_the_card_claims)
+{
+	struct fake_card *card = fake_card_new();
+	const uint32_t claimed = revisions[_i].claimed;
+
+	card->link.info.arithmetic = claimed;
+	card->revision = revisions[_i].real;
+
+	struct phy_queue *queue = FAKE_CARD_OPEN(card, .engine = VALIDATE, .trace_dir = NOWHERE);
+	struct sim_batch *batch = sim_batch_new(queue, claimed == 99 ? 0 : claimed, 1, NULL);
+
+	ck_assert_int_eq(sim_batch_draw(batch, 4, UTRAPHY_OP_RECEIVE, NULL), 0);
+	sim_batch_prepare(batch, 0);
+	ck_assert_uint_eq(sim_batch_collect(batch), 0);
+	ck_assert_uint_eq(stats_of(queue).on_card, revisions[_i].on_card);
+	ck_assert_uint_eq(stats_of(queue).mismatches, revisions[_i].mismatches);
+	sim_batch_free(batch);
+	phy_queue_close(queue);
+}
+END_TEST
+
 TEST_SUITE(validate)
 {
+	tcase_add_loop_test(tests, receive_jobs_are_held_against_the_revision_that_the_card_claims,
+			    0, ARRAY_SIZE(revisions));
 	tcase_add_loop_test(tests, every_kind_of_job_is_checked, 0, 2 * UTRAPHY_OP_DECODE);
 	tcase_add_test(tests, a_wrong_result_is_replaced_and_saved);
 	tcase_add_test(tests, what_a_job_leaves_alone_is_no_mismatch);

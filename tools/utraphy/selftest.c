@@ -180,6 +180,21 @@ static void test_all(struct selftest *test, unsigned jobs, unsigned seed)
 	test_data_path(test, jobs, seed);
 }
 
+/* Of several cards, with none named, it takes the first that has the driver. */
+static int open_card(const char *name, struct phy_card **card, struct phy_error *err)
+{
+	struct phy_card_entry *first;
+	int ret = phy_card_open(name, card, err);
+
+	if (ret != -EINVAL || phy_card_list(&first, NULL) < 0)
+		return ret;
+	cli_warn("there are several cards, and one is tested; --card chooses which");
+	for (const struct phy_card_entry *entry = first; ret && entry; entry = entry->next)
+		ret = phy_card_open(entry->address, card, err);
+	phy_card_list_free(first);
+	return ret;
+}
+
 static int run(int argc, char **argv)
 {
 	unsigned jobs = 400, seed = 1;
@@ -199,9 +214,8 @@ static int run(int argc, char **argv)
 		params->engine = PHY_ENGINE_CARD;
 	params->mismatch_limit = UINT32_MAX;
 
-	const int ret = params->engine == PHY_ENGINE_SOFT ?
-				0 :
-				phy_card_open(params->card, &test.card, &err);
+	const int ret =
+		params->engine == PHY_ENGINE_SOFT ? 0 : open_card(params->card, &test.card, &err);
 	struct json_object *document = json_object_new_object();
 
 	params->card = test.card ? phy_card_address(test.card) : NULL;
