@@ -4,6 +4,7 @@
 #define PHY_PHY_H
 
 #include <phy/card.h>
+#include <phy/cell.h>
 #include <phy/error.h>
 #include <phy/queue.h>
 #include <phy/slot.h>

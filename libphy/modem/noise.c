@@ -14,7 +14,7 @@ static const float ROUNDING_NOISE = 2 / 12.0f; /* of I and Q */
 
 /* The mean of noise powers has a gamma distribution. This is its quantile, by Wilson and Hilferty.
  */
-static float quantile(unsigned count, float deviations)
+float phy_noise_quantile(unsigned count, float deviations)
 {
 	const float root = 1 - 1 / (9.0f * count) + deviations / (3 * sqrtf(count));
 
@@ -23,12 +23,12 @@ static float quantile(unsigned count, float deviations)
 
 float phy_noise_rare(unsigned count)
 {
-	return quantile(count, 2.05f);
+	return phy_noise_quantile(count, 2.05f);
 }
 
 float phy_noise_never(unsigned count)
 {
-	return quantile(count, 3.83f);
+	return phy_noise_quantile(count, 3.83f);
 }
 
 /* The mean of the taps that look like noise, found by climbing from the quietest run of taps. */
@@ -36,7 +36,7 @@ static float quiet_tap_power(const float *tap_power, unsigned antennas)
 {
 	const float limit = phy_noise_rare(antennas);
 	/* Leaving out the top 2% of true noise lowers its mean by this factor. */
-	const float trimmed = (1 - 0.02f * quantile(antennas, 2.45f)) / 0.98f;
+	const float trimmed = (1 - 0.02f * phy_noise_quantile(antennas, 2.45f)) / 0.98f;
 	float mean = INFINITY, last_count = 0;
 
 	for (unsigned first = 0; first < PHY_MIDAMBLE_PERIOD; first += GROUP_TAPS) {
@@ -96,7 +96,7 @@ float phy_noise_estimate(const float *tap_power, float gain, const float complex
 {
 	const unsigned rows = PREFIX_CHIPS + 1 - MIN(window, PREFIX_CHIPS);
 	const float probed = probe(samples, antennas, rows);
-	const float bound = probed / quantile(2 * rows * antennas, -2.33f);
+	const float bound = probed / phy_noise_quantile(2 * rows * antennas, -2.33f);
 	float noise = quiet_tap_power(tap_power, antennas) / gain;
 
 	if (noise > bound)

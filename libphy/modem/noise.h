@@ -6,6 +6,9 @@
 
 #include <complex.h>
 
+/* The quantile of the mean of `count` noise powers, over its own mean, for a normal deviate. */
+float phy_noise_quantile(unsigned count, float deviations);
+
 /* What the mean of `count` powers of noise samples exceeds once in 50, as a multiple of its mean.
  */
 float phy_noise_rare(unsigned count);

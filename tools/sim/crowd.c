@@ -1,0 +1,236 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "sim/crowd.h"
+
+#include <errno.h>
+#include <math.h>
+
+#include "dsp/vector.h"
+#include "error.h"
+#include "sim/multipath.h"
+#include "util.h"
+
+enum {
+	TICK_CHIPS = PHY_TDD128_SUBFRAME_CHIPS,
+	ECHO_CHIPS = 64, /* past the latest path of any profile, and its pulse */
+	PAST_CHIPS = 512, /* of the tick before, which distant terminals still hear */
+	LISTEN_CHIPS = 128, /* into the next tick, by when this one has reached every terminal */
+};
+
+static const double LIGHT_KM_S = 299792.458, FAR_KM_MAX = 11;
+static const float NODE_B_NOISE_DBM = -108, TERMINAL_NOISE_DBM = -104;
+
+struct sim_crowd {
+	struct phy_cell_config cell;
+	unsigned terminals;
+	struct sim_terminal *terminal;
+	struct sim_random random;
+	struct phy_vector_kernels kernels;
+	int64_t tick_time; /* the true time, in chips, of the tick in the buffers */
+	/* For each carrier, in the units of the Node B's samples. */
+	float complex *uplink[PHY_CELL_CARRIERS_MAX], *downlink[PHY_CELL_CARRIERS_MAX];
+};
+
+static float amplitude(float db)
+{
+	return powf(10, db / 20);
+}
+
+/* The usual macro-cell model at 2 GHz, less the gain of the Node B's antenna. */
+static double path_loss_db(double distance_km)
+{
+	return 128.1 + 37.6 * log10(distance_km) - 15;
+}
+
+static void hear(void *context, unsigned carrier, int64_t time, unsigned count,
+		 float complex *chips)
+{
+	const struct sim_terminal *terminal = context;
+	struct sim_crowd *crowd = terminal->crowd;
+	const int64_t arrival = time - terminal->clock - crowd->tick_time;
+	const int64_t first =
+		MAX(arrival - (int64_t)terminal->delay_chips - ECHO_CHIPS, -PAST_CHIPS);
+	const int64_t end = MIN(arrival + count + SIM_PULSE_REACH, TICK_CHIPS);
+	const struct sim_pass pass = {
+		.time_chips = (double)(crowd->tick_time + arrival),
+		.delay_chips = terminal->delay_chips + (double)(first - arrival),
+		.gain = terminal->gain * amplitude(SIM_TRANSMIT_FULL_SCALE_DBM) / 32768,
+		.in_chips = end - first,
+		.out_chips = count,
+	};
+	const float noise = amplitude(TERMINAL_NOISE_DBM);
+
+	for (unsigned p = 0; p < count; p++)
+		chips[p] = noise * sim_random_gauss(&crowd->random);
+	if (end > first && carrier < crowd->cell.carriers)
+		sim_fading_downlink(&terminal->fading, &pass,
+				    crowd->downlink[carrier] +
+					    (PAST_CHIPS + first) * crowd->cell.antennas,
+				    chips);
+}
+
+static void send(void *context, unsigned carrier, double time, unsigned count,
+		 const float complex *chips)
+{
+	const struct sim_terminal *terminal = context;
+	const struct sim_crowd *crowd = terminal->crowd;
+	const double arrival = time - (double)(terminal->clock + crowd->tick_time) +
+			       terminal->delay_chips + crowd->cell.lead_chips;
+	const int64_t first = MAX((int64_t)arrival - SIM_PULSE_REACH, 0);
+	const int64_t end = MIN((int64_t)arrival + count + ECHO_CHIPS, TICK_CHIPS);
+	const struct sim_pass pass = {
+		.time_chips = (double)(crowd->tick_time + first),
+		.delay_chips = arrival - (double)first,
+		.gain = terminal->gain * 32768 / amplitude(SIM_RECEIVE_FULL_SCALE_DBM),
+		.in_chips = count,
+		.out_chips = end - first,
+	};
+
+	if (end > first && carrier < crowd->cell.carriers)
+		sim_fading_uplink(&terminal->fading, &pass, chips,
+				  crowd->uplink[carrier] + first * crowd->cell.antennas);
+}
+
+static int add_terminal(struct sim_crowd *crowd, const struct sim_crowd_params *params,
+			unsigned number, struct phy_error *err)
+{
+	struct sim_terminal *terminal = &crowd->terminal[number];
+	struct sim_profile profile = params->profile;
+
+	terminal->crowd = crowd;
+	terminal->distance_km = params->near_km + (params->far_km - params->near_km) * number /
+							  MAX(params->terminals - 1, 1);
+	terminal->angle_deg = profile.angle_deg = sim_random_real(&crowd->random, -60, 60);
+	terminal->delay_chips = terminal->distance_km / LIGHT_KM_S * profile.chip_rate_hz;
+	terminal->gain = amplitude(-path_loss_db(terminal->distance_km));
+	terminal->clock = sim_random_int(&crowd->random, 0, 1 << 24);
+	sim_fading_init(&terminal->fading, &profile, crowd->cell.antennas,
+			sim_random_u64(&crowd->random));
+	terminal->handset = (struct sim_handset){
+		.number = number,
+		.waits_for_paging = number % 2,
+		.echoes = params->echo,
+		.pause_percent = params->pause_percent,
+		.end_tick = UINT64_MAX,
+		.radio = { terminal, hear, send },
+	};
+
+	/* It is switched on somewhere in the first tick. */
+	const int64_t now = terminal->clock + sim_random_int(&crowd->random, 0, TICK_CHIPS - 1);
+
+	return sim_handset_start(&terminal->handset, crowd->cell.mode, now,
+				 sim_random_u64(&crowd->random), err);
+}
+
+static int populate(struct sim_crowd *crowd, const struct sim_crowd_params *params,
+		    struct phy_error *err)
+{
+	const size_t row_bytes = sizeof(float complex) * crowd->cell.antennas;
+	int ret = 0;
+
+	crowd->terminal = phy_zalloc(MAX(params->terminals, 1) * sizeof(*crowd->terminal));
+	for (unsigned c = 0; c < crowd->cell.carriers; c++) {
+		crowd->uplink[c] = calloc(TICK_CHIPS, row_bytes);
+		crowd->downlink[c] = calloc(PAST_CHIPS + TICK_CHIPS, row_bytes);
+		if (!crowd->terminal || !crowd->uplink[c] || !crowd->downlink[c])
+			return phy_fail(err, -ENOMEM, "no memory for the terminals");
+	}
+	while (crowd->terminals < params->terminals && !ret)
+		ret = add_terminal(crowd, params, crowd->terminals++, err);
+	return ret;
+}
+
+int sim_crowd_new(const struct sim_crowd_params *params, const struct phy_cell_config *cell,
+		  struct sim_crowd **crowd, struct phy_error *err)
+{
+	*crowd = NULL;
+	if (!(params->near_km > 0 && params->near_km <= params->far_km &&
+	      params->far_km <= FAR_KM_MAX))
+		return phy_fail(err, -EINVAL,
+				"terminals stand from %g to %g km; the guard period reaches %g km",
+				params->near_km, params->far_km, FAR_KM_MAX);
+
+	struct sim_crowd *made = calloc(1, sizeof(*made));
+
+	if (!made)
+		return phy_fail(err, -ENOMEM, "no memory for the terminals");
+	made->cell = *cell;
+	made->random.state = params->seed;
+	phy_vector_init(&made->kernels, phy_cpu_detect());
+
+	const int ret = populate(made, params, err);
+
+	if (ret)
+		sim_crowd_free(made);
+	else
+		*crowd = made;
+	return ret;
+}
+
+void sim_crowd_free(struct sim_crowd *crowd)
+{
+	if (!crowd)
+		return;
+	for (unsigned t = 0; t < crowd->terminals; t++)
+		phy_ue_free(crowd->terminal[t].handset.ue);
+	for (unsigned c = 0; c < crowd->cell.carriers; c++) {
+		free(crowd->uplink[c]);
+		free(crowd->downlink[c]);
+	}
+	free(crowd->terminal);
+	free(crowd);
+}
+
+struct sim_terminal *sim_crowd_terminal(struct sim_crowd *crowd, unsigned number)
+{
+	return number < crowd->terminals ? &crowd->terminal[number] : NULL;
+}
+
+int sim_crowd_transmit(struct sim_crowd *crowd, uint64_t tick, struct phy_cell *cell,
+		       struct phy_error *err)
+{
+	const float noise = 32768 * amplitude(NODE_B_NOISE_DBM - SIM_RECEIVE_FULL_SCALE_DBM);
+	const unsigned antennas = crowd->cell.antennas,
+		       last_slot = 31 - __builtin_clz(crowd->cell.uplink_slots);
+	/* The Node B listens from the end of the DwPTS to the switching point. */
+	const size_t first = (size_t)antennas * (PHY_TDD128_DWPTS_START + PHY_TDD128_DWPTS_CHIPS);
+	const size_t end =
+		(size_t)antennas * (phy_tdd128_slot_start(last_slot, NULL) + PHY_TDD128_SLOT_CHIPS);
+
+	crowd->tick_time = (int64_t)tick * TICK_CHIPS;
+	for (unsigned c = 0; c < crowd->cell.carriers; c++)
+		memset(crowd->uplink[c], 0, sizeof(float complex) * TICK_CHIPS * antennas);
+	for (unsigned t = 0; t < crowd->terminals; t++) {
+		const int ret = sim_handset_transmit(&crowd->terminal[t].handset, err);
+
+		if (ret)
+			return phy_fail_in(err, ret, "terminal %u", t);
+	}
+	for (unsigned c = 0; c < crowd->cell.carriers; c++)
+		sim_digitise(&crowd->random, crowd->uplink[c] + first, noise * noise,
+			     phy_cell_uplink(cell, c) + first, end - first);
+	return 0;
+}
+
+int sim_crowd_receive(struct sim_crowd *crowd, uint64_t tick, const struct phy_cell *cell,
+		      struct phy_error *err)
+{
+	const size_t past = (size_t)PAST_CHIPS * crowd->cell.antennas,
+		     whole = (size_t)TICK_CHIPS * crowd->cell.antennas;
+
+	crowd->tick_time = (int64_t)tick * TICK_CHIPS;
+	for (unsigned c = 0; c < crowd->cell.carriers; c++) {
+		memcpy(crowd->downlink[c], crowd->downlink[c] + whole,
+		       past * sizeof(float complex));
+		crowd->kernels.widen(crowd->downlink[c] + past, phy_cell_downlink(cell, c), whole);
+	}
+	for (unsigned t = 0; t < crowd->terminals; t++) {
+		struct sim_terminal *terminal = &crowd->terminal[t];
+		const int ret = sim_handset_receive(
+			&terminal->handset,
+			terminal->clock + crowd->tick_time + TICK_CHIPS + LISTEN_CHIPS, err);
+
+		if (ret)
+			return phy_fail_in(err, ret, "terminal %u", t);
+	}
+	return 0;
+}

@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "sim/protocol.h"
+
+#include <errno.h>
+
+#include "error.h"
+#include "mux/bearer.h"
+#include "util.h"
+
+enum { REQUEST = 0xa5, SETUP = 0x5a, FACH_FIRST_CODE = 9, FACH_CODES = 4 };
+
+/* One function describes a message, for writing and for reading. */
+struct codec {
+	uint8_t *out;
+	const uint8_t *in;
+};
+
+static unsigned field(struct codec *codec, unsigned value, unsigned bits)
+{
+	unsigned read = 0;
+
+	while (bits--) {
+		if (codec->out)
+			*codec->out++ = value >> bits & 1;
+		else
+			read |= (*codec->in++ & 1u) << bits;
+	}
+	return codec->out ? value : read;
+}
+
+#define FIELD(codec, member, bits) ((member) = field(codec, member, bits))
+
+/* In halves of a decibel, from -128. */
+static void level(struct codec *codec, float *dbm)
+{
+	*dbm = field(codec, lrintf(2 * (*dbm + 128)), 9) / 2.0f - 128;
+}
+
+static void code_info(struct codec *c, struct phy_ue_cell *cell)
+{
+	struct phy_cell_config *config = &cell->config;
+	struct phy_access_config *access = &config->access;
+
+	FIELD(c, cell->block_tick, 13);
+	level(c, &cell->beacon_dbm);
+	level(c, &cell->signature_dbm);
+	FIELD(c, config->uplink_slots, PHY_CELL_SLOTS_MAX);
+	for (unsigned slot = 0; slot < PHY_CELL_SLOTS_MAX; slot++)
+		FIELD(c, config->kcell[slot], 5);
+	FIELD(c, access->prachs, 3);
+	FIELD(c, access->prach_slot, 4);
+	FIELD(c, access->prach_spreading_factor, 6);
+	FIELD(c, access->prach_code, 6);
+	FIELD(c, access->message_ticks, 3);
+	FIELD(c, access->wait_ticks, 3);
+	FIELD(c, access->fpach_slot, 4);
+	FIELD(c, access->fpach_code, 6);
+	FIELD(c, access->block_bits, 9);
+	FIELD(c, config->paging.indicator_symbols, 4);
+	FIELD(c, config->paging.slot, 4);
+	FIELD(c, config->paging.code, 6);
+}
+
+void sim_info_write(const struct phy_ue_cell *cell, uint8_t bits[PHY_CELL_BCH_BITS])
+{
+	struct phy_ue_cell copy = *cell;
+
+	code_info(&(struct codec){ .out = memset(bits, 0, PHY_CELL_BCH_BITS) }, &copy);
+}
+
+void sim_info_read(const uint8_t bits[PHY_CELL_BCH_BITS], struct phy_ue_cell *cell)
+{
+	*cell = (struct phy_ue_cell){ 0 };
+	code_info(&(struct codec){ .in = bits }, cell);
+}
+
+void sim_request_write(unsigned terminal, uint8_t bits[SIM_MESSAGE_BITS])
+{
+	struct codec codec = { .out = memset(bits, 0, SIM_MESSAGE_BITS) };
+
+	field(&codec, REQUEST, 8);
+	field(&codec, terminal, 16);
+}
+
+bool sim_request_read(const uint8_t bits[SIM_MESSAGE_BITS], unsigned *terminal)
+{
+	struct codec codec = { .in = bits };
+	const unsigned kind = field(&codec, 0, 8);
+
+	*terminal = field(&codec, 0, 16);
+	return kind == REQUEST;
+}
+
+static bool code_setup(struct codec *c, struct sim_setup *setup)
+{
+	const unsigned kind = field(c, SETUP, 8);
+
+	FIELD(c, setup->terminal, 16);
+	FIELD(c, setup->carrier, 4);
+	FIELD(c, setup->start_tick, 13);
+	for (unsigned direction = 0; direction < 2; direction++) {
+		FIELD(c, setup->placement[direction].reference, 8);
+		FIELD(c, setup->placement[direction].slot, 4);
+		FIELD(c, setup->placement[direction].leaf, 5);
+	}
+	FIELD(c, setup->timing_step, 4);
+	FIELD(c, setup->timing_ticks, 4);
+	FIELD(c, setup->pause_frames, 5);
+	FIELD(c, setup->power_step_db, 2);
+	FIELD(c, setup->arrival_below_dbm, 8);
+	FIELD(c, setup->sir_target_db, 6);
+	return kind == SETUP;
+}
+
+void sim_setup_write(const struct sim_setup *setup, uint8_t bits[SIM_MESSAGE_BITS])
+{
+	struct sim_setup copy = *setup;
+
+	code_setup(&(struct codec){ .out = memset(bits, 0, SIM_MESSAGE_BITS) }, &copy);
+}
+
+bool sim_setup_read(const uint8_t bits[SIM_MESSAGE_BITS], struct sim_setup *setup)
+{
+	*setup = (struct sim_setup){ 0 };
+	return code_setup(&(struct codec){ .in = bits }, setup);
+}
+
+void sim_fach_config(enum utraphy_mode mode, struct phy_cctrch_config *config)
+{
+	enum { WITH_TFCI = 2 };
+
+	memset(config, 0, sizeof(*config));
+	config->mode = mode;
+	config->direction = UTRAPHY_DOWNLINK;
+	config->puncturing_limit_percent = 100;
+	config->trchs = 1;
+	config->trch[0] = (struct phy_trch){
+		.code = UTRAPHY_CODE_CONV_1_3,
+		.crc_bits = 16,
+		.tti_ms = 10,
+		.formats = 2,
+		.rate_matching = 1,
+		.format = { { 0, SIM_MESSAGE_BITS }, { 1, SIM_MESSAGE_BITS } },
+	};
+	config->combinations = 2;
+	config->combination[1][0] = 1;
+	for (; config->phchs < FACH_CODES; config->phchs++)
+		config->phch[config->phchs] =
+			(struct phy_phch){ .code = FACH_FIRST_CODE + config->phchs };
+	config->phch[0].slot_format = WITH_TFCI;
+}
+
+int sim_placement_config(const struct sim_placement *placement, struct phy_cctrch_config *config,
+			 struct phy_error *err)
+{
+	const char *name = phy_reference_name(placement->reference);
+
+	if (!name || phy_reference_get(name, config, err))
+		return phy_fail(err, -ENOENT, "there is no reference channel %u",
+				placement->reference);
+
+	const unsigned first_slot = config->phch[0].slot;
+
+	for (struct phy_phch *phch = config->phch; phch < config->phch + config->phchs; phch++) {
+		struct phy_format format = { 0 };
+
+		phy_format_get(config->mode, config->direction, config->modulation,
+			       phch->slot_format, &format, NULL);
+		phch->slot += placement->slot - first_slot;
+		phch->code += placement->leaf * format.spreading_factor / 16;
+	}
+	return 0;
+}
