@@ -82,9 +82,14 @@ static inline double phy_lock_time(const struct phy_lock *lock, double chip)
 }
 
 /* A parameter that cycles changes to its neighbour in odd frames. */
+static inline unsigned phy_cell_at(unsigned cell, bool cycled, uint64_t subframe)
+{
+	return cell ^ (cycled && subframe / PHY_SUBFRAMES_PER_FRAME % 2);
+}
+
 static inline unsigned phy_lock_cell(const struct phy_lock *lock)
 {
-	return lock->cell ^ (lock->cycled && lock->place >= PHY_SUBFRAMES_PER_FRAME);
+	return phy_cell_at(lock->cell, lock->cycled, lock->place);
 }
 
 /* The sub-frame's chips from `first` on, with the offset in frequency taken out. */

@@ -7,6 +7,7 @@
 #include "format/subframe.h"
 #include "frontend/pulse.h"
 #include "sim/random.h"
+#include "terminal/beacon.h"
 #include "util.h"
 
 enum {
@@ -180,7 +181,7 @@ static int make_subframe(struct sim_air *air, int64_t subframe, float complex *c
 	if (subframe < 0)
 		return 0;
 
-	const unsigned code = cell->code ^ (cell->cycled && subframe / PHY_SUBFRAMES_PER_FRAME % 2);
+	const unsigned code = phy_cell_at(cell->code, cell->cycled, subframe);
 
 	phy_slot_init(slot, UTRAPHY_MODE_TDD128, code, PHY_BEACON_KCELL, 1);
 	phy_slot_add_sync(slot, UTRAPHY_BURST_DWPTS, 0,
