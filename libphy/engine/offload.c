@@ -319,7 +319,7 @@ static bool card_has(const struct phy_queue *queue, unsigned opcode, struct phy_
 	if (!has_bit(info->jobs, opcode))
 		return false;
 	if (opcode == UTRAPHY_OP_RECEIVE && queue->params.engine == PHY_ENGINE_VALIDATE &&
-	    !phy_reference_knows(info->arithmetic))
+	    !phy_arithmetic_knows(info->arithmetic))
 		return false;
 	if (opcode == UTRAPHY_OP_TRANSMIT || opcode == UTRAPHY_OP_RECEIVE)
 		return desc.bytes >= sizeof(*slot) && has_bit(info->modes, slot->mode) &&

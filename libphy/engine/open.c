@@ -44,7 +44,7 @@ static int check_params(const struct phy_queue_params *params, struct phy_error 
 		return phy_fail(err, -EINVAL,
 				"arithmetic is %u; only the soft engine can choose it",
 				params->arithmetic);
-	if (!phy_reference_knows(params->arithmetic))
+	if (!phy_arithmetic_knows(params->arithmetic))
 		return phy_fail(err, -EINVAL,
 				"arithmetic is %u, a revision of which libphy " PHY_VERSION
 				" has no model",
@@ -129,6 +129,8 @@ static int find_card(struct phy_queue *queue, struct phy_error *err)
 	if (!ret) {
 		queue->ring = queue->link->ring;
 		phy_offload_activate(queue);
+		/* Sets the air clock, while the card is known to answer. */
+		phy_queue_time(queue);
 	} else if (queue->params.engine == PHY_ENGINE_CARD) {
 		return phy_fail(err, ret, "%s", reason->text);
 	} else if (queue->params.clock == PHY_CLOCK_AIR) {
@@ -149,7 +151,7 @@ static int take_memory(struct phy_queue *queue, struct phy_error *err)
 		queue->scratch = map_zeroes(params->ring_bytes);
 	queue->jobs = calloc(params->depth, sizeof(*queue->jobs));
 	if (!queue->ring.data || (recomputes && !queue->scratch.data) || !queue->jobs ||
-	    phy_reference_init(&queue->reference, validates || params->arithmetic))
+	    phy_arithmetic_init(&queue->arithmetic, validates || params->arithmetic))
 		return phy_fail(err, -ENOMEM, "no memory for a queue with a ring of %u bytes",
 				params->ring_bytes);
 	for (unsigned i = 0; i < params->depth; i++) {
@@ -203,7 +205,7 @@ void phy_queue_close(struct phy_queue *queue)
 	if (queue->link)
 		queue->link->ops->free(queue->link);
 	free(queue->jobs);
-	phy_reference_free(&queue->reference);
+	phy_arithmetic_free(&queue->arithmetic);
 	free(queue);
 }
 

@@ -46,8 +46,8 @@ static int compute(struct phy_queue *queue, struct phy_job *job)
 
 	if (ret)
 		return ret;
-	return phy_reference_exec(&queue->reference, queue->params.arithmetic, job->header.opcode,
-				  &spans, &job->completion.value, &job->error);
+	return phy_arithmetic_exec(&queue->arithmetic, queue->params.arithmetic, job->header.opcode,
+				   &spans, &job->completion.value, &job->error);
 }
 
 void phy_queue_run_soft(struct phy_queue *queue, struct phy_job *job)

@@ -13,9 +13,9 @@
 #ifndef PHY_ENGINE_QUEUE_H
 #define PHY_ENGINE_QUEUE_H
 
+#include "engine/arithmetic.h"
 #include "engine/job.h"
 #include "engine/link.h"
-#include "engine/reference.h"
 
 #define PHY_NEVER UINT64_MAX
 
@@ -65,7 +65,7 @@ struct phy_notify {
 
 struct phy_queue {
 	struct phy_queue_params params;
-	struct phy_reference reference;
+	struct phy_arithmetic arithmetic;
 	struct phy_buf ring;
 	size_t ring_used;
 	struct phy_job *jobs;

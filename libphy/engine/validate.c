@@ -37,8 +37,8 @@ int phy_validate_recompute(struct phy_queue *queue, struct phy_job *job, uint32_
 		buf->data = memcpy(scratch, buf->data, buf->bytes);
 		scratch += ROUND_UP(buf->bytes, UTRAPHY_SPAN_ALIGN);
 	}
-	return phy_reference_exec(&queue->reference, arithmetic, job->header.opcode, spans, value,
-				  &job->error);
+	return phy_arithmetic_exec(&queue->arithmetic, arithmetic, job->header.opcode, spans, value,
+				   &job->error);
 }
 
 static void report_mismatch(struct phy_queue *queue, const struct phy_job *job)

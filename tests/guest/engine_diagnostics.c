@@ -216,6 +216,15 @@ START_TEST(top_dump_and_reset_on_a_busy_card)
 }
 END_TEST
 
+START_TEST(a_command_tells_of_a_mismatch)
+{
+	rig("fault 0 wrong 1");
+	utraphy(0, "demo --subframes 1 --engine validate --json");
+	assert_at("/bit_errors", "0");
+	assert_has(said, "gave a wrong result; the trace is ./utraphy-");
+}
+END_TEST
+
 START_TEST(bench_runs_on_the_card)
 {
 	const uint64_t completions = rig_count(0, "completions");
@@ -238,5 +247,6 @@ TEST_SUITE(diagnostics)
 	tcase_add_test(tests, selftest_names_the_stage_that_fails);
 	tcase_add_test(tests, validate_catches_what_auto_cannot_and_replay_shows_it);
 	tcase_add_test(tests, top_dump_and_reset_on_a_busy_card);
+	tcase_add_test(tests, a_command_tells_of_a_mismatch);
 	tcase_add_test(tests, bench_runs_on_the_card);
 }

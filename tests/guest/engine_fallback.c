@@ -296,11 +296,46 @@ START_TEST(a_job_that_the_card_lacks_runs_in_software)
 }
 END_TEST
 
+START_TEST(another_card_takes_the_place_of_one_that_is_gone)
+{
+	struct sim_batch *batch = load_new(LOAD_QUEUE(0));
+	struct phy_queue *named = LOAD_QUEUE(.card = RIG_ADDRESS);
+	struct phy_error address;
+
+	rig("plug 1");
+	RIG_WAIT(!access("/dev/utraphy1", F_OK));
+
+	struct phy_queue *third = LOAD_QUEUE(0);
+
+	phy_queue_engine(third, &address);
+	ck_assert_str_eq(address.text, "0000:02:00.0");
+	phy_queue_close(third);
+
+	load_hold(batch, 0);
+	rig_unbind();
+	load_collect(batch);
+	load_until_on_card(batch);
+	ck_assert_uint_eq(count_losses(batch->queue), 1);
+	ck_assert_uint_ge(rig_count(1, "completions"), batch->count);
+	for (unsigned tag = 0; tag < 3; tag++) {
+		add_copy(named, tag, 0);
+		ck_assert_int_eq(phy_submit_and_wait(named, 1, -1), 0);
+		expect(named, tag, SOFT, 0, "");
+		usleep(20000);
+	}
+	phy_queue_close(named);
+	load_close(batch);
+	rig("unplug 1");
+	RIG_WAIT(!rig("present 1"));
+}
+END_TEST
+
 TEST_SUITE(fallback)
 {
 	tcase_add_checked_fixture(tests, rig_restore, NULL);
 	tcase_add_loop_test(tests, no_fault_costs_a_result, 0, 2);
 	tcase_add_test(tests, a_job_that_the_card_lacks_runs_in_software);
+	tcase_add_test(tests, another_card_takes_the_place_of_one_that_is_gone);
 	tcase_add_test(tests, no_upheaval_costs_a_result);
 	tcase_add_loop_test(tests, resets_under_load_cost_no_result, 0, 2);
 	tcase_add_loop_test(tests, a_killed_neighbour_costs_no_result, 0, 2);

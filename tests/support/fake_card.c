@@ -52,8 +52,8 @@ void fake_card_finish(struct fake_card *card, unsigned place, int error)
 	if (!error)
 		error = phy_core_spans(&job.header, card->link.ring, &spans, NULL);
 	if (!error)
-		error = phy_reference_exec(&card->arithmetic, card->revision, job.header.opcode,
-					   &spans, &value, NULL);
+		error = phy_arithmetic_exec(&card->arithmetic, card->revision, job.header.opcode,
+					    &spans, &value, NULL);
 	if (!error && card->wrong && out.length) {
 		card->wrong--;
 		output[0] ^= 1;
@@ -134,7 +134,7 @@ static int fake_air_offset(struct phy_link *link, uint64_t *offset_ns)
 static void fake_free(struct phy_link *link)
 {
 	close(link->fd);
-	phy_reference_free(&own(link)->arithmetic);
+	phy_arithmetic_free(&own(link)->arithmetic);
 	free(link);
 }
 
@@ -174,7 +174,7 @@ struct phy_queue *fake_card_open(struct fake_card *card, struct phy_queue_params
 	struct phy_error err;
 
 	params.size = sizeof(params);
-	ck_assert_int_eq(phy_reference_init(&card->arithmetic, card->revision), 0);
+	ck_assert_int_eq(phy_arithmetic_init(&card->arithmetic, card->revision), 0);
 	ck_assert_msg(!phy_queue_open_link(&params, &card->link, &queue, &err), "%s", err.text);
 	return queue;
 }

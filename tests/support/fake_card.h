@@ -3,8 +3,8 @@
 #ifndef TESTS_SUPPORT_FAKE_CARD_H
 #define TESTS_SUPPORT_FAKE_CARD_H
 
+#include "engine/arithmetic.h"
 #include "engine/link.h"
-#include "engine/reference.h"
 
 enum { FAKE_CARD_ROOM = 256 };
 
@@ -30,7 +30,7 @@ struct fake_card {
 		uint64_t ticket;
 	} job[FAKE_CARD_ROOM];
 
-	struct phy_reference arithmetic;
+	struct phy_arithmetic arithmetic;
 	struct phy_link_result result[FAKE_CARD_ROOM];
 	unsigned reaped, shown, made;
 };

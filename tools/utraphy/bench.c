@@ -51,7 +51,7 @@ static int run_one(const struct bench *bench, struct bench_run *run)
 
 	const int ret = bench->run(run, &err);
 
-	phy_queue_close(run->queue);
+	cli_close_queue(run->queue);
 	return ret ? cli_fail(CLI_FAILED, "%s: %s", bench->name, err.text) : CLI_DONE;
 }
 

@@ -83,7 +83,7 @@ static int run(int argc, char **argv)
 	const int status =
 		queue ? transmit(queue, &options, path, format, args.json) : CLI_BAD_INPUT;
 
-	phy_queue_close(queue);
+	cli_close_queue(queue);
 	return status;
 }
 

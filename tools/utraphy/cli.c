@@ -32,6 +32,18 @@ struct phy_queue *cli_open_queue(const struct cli_args *args)
 	return queue;
 }
 
+void cli_close_queue(struct phy_queue *queue)
+{
+	const struct phy_event *event;
+
+	while (queue && !phy_queue_event(queue, &event)) {
+		if (event->missed)
+			cli_warn("%u earlier events of the card are not shown", event->missed);
+		cli_warn("%s", event->text);
+	}
+	phy_queue_close(queue);
+}
+
 struct json_object *cli_json_real(double value, int decimals)
 {
 	char text[352];

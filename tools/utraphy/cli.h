@@ -79,6 +79,9 @@ void cli_say(const char *format, ...) __attribute__((format(printf, 1, 2)));
 /* Opens a queue with args->queue. Returns NULL after saying why not. */
 struct phy_queue *cli_open_queue(const struct cli_args *args);
 
+/* Closes it, with a warning for each of its events: a fallback, or a mismatch and its trace. */
+void cli_close_queue(struct phy_queue *queue);
+
 /* A number with that many decimals, or null where it is not finite. */
 struct json_object *cli_json_real(double value, int decimals);
 

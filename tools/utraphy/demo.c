@@ -87,7 +87,7 @@ static int run(int argc, char **argv)
 	if (!ret || ret == -EBADMSG)
 		(args.json ? print_json : print_text)(carrier, subframes, seconds);
 	sim_carrier_free(carrier);
-	phy_queue_close(queue);
+	cli_close_queue(queue);
 	return ret ? cli_fail(CLI_FAILED, "%s", err.text) : CLI_DONE;
 }
 

@@ -213,7 +213,7 @@ static int run(int argc, char **argv)
 				   open_and_demodulate(&demod, &options, args.operand[0], &params) :
 				   CLI_BAD_INPUT;
 
-	phy_queue_close(demod.queue);
+	cli_close_queue(demod.queue);
 	return status;
 }
 

@@ -119,7 +119,7 @@ static int run(int argc, char **argv)
 	struct phy_queue *queue = cli_open_queue(&args);
 	const int status = queue ? generate(&file, path, format, &args, queue) : CLI_BAD_INPUT;
 
-	phy_queue_close(queue);
+	cli_close_queue(queue);
 	return status;
 }
 

@@ -122,7 +122,7 @@ static int run(int argc, char **argv)
 	scan_report_close(&scan.report);
 	phy_scanner_free(scan.scanner);
 	iq_close(scan.reader);
-	phy_queue_close(queue);
+	cli_close_queue(queue);
 	return status;
 }
 
