@@ -12,7 +12,7 @@ extern "C" {
 #include "sim/extreme.h"
 }
 
-enum { CYCLES_BUDGET = 20000, CYCLES_HUNG = 200000, OUTPUTS = UTRAPHY_SPANS - UTRAPHY_SPAN_OUT };
+enum { CYCLES_BUDGET = 21000, CYCLES_HUNG = 200000, OUTPUTS = UTRAPHY_SPANS - UTRAPHY_SPAN_OUT };
 
 typedef std::vector<uint8_t> Bytes;
 
@@ -189,7 +189,7 @@ static unsigned check(Rig &rig, const char *kind, unsigned round)
 /* Stops a job somewhere: while it loads, while it computes, or while its results leave. */
 static void abort_one(Rig &rig)
 {
-	static const int from[] = { 1, 1, 1, 18700 }, to[] = { 40, 4000, 19000, 19500 };
+	static const int from[] = { 1, 1, 1, 19000 }, to[] = { 40, 4000, 19000, 20000 };
 	const int phase = sim_random_int(&rig.random, 0, 3);
 	Result ignored;
 

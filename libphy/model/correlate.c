@@ -6,7 +6,8 @@ enum {
 	/* A response fills two blocks. Its rows run by block, then by antenna, then by chip. */
 	RESPONSE_ROWS = 2 * VEC_BLOCK_SAMPLES,
 	SCALE_SHIFT = 12,
-	LOAD_FLOOR_SHIFT = 12, /* keeps the equations definite through the roundings that follow */
+	BOOST_SHIFT = 15,
+	LOAD_FLOOR_SHIFT = 14, /* keeps the equations definite through the roundings that follow */
 };
 
 /* Each code through its channel, in 2 steps. */
@@ -106,7 +107,7 @@ static vec find_spill(struct vec_builder *b, const struct vec_setup *setup, unsi
 }
 
 /* A field's echoes reach one block past its end. All else counts as silence. */
-static vec match(struct vec_builder *b, vec response, vec spill, unsigned field)
+static vec match(struct vec_builder *b, vec response, vec spill, vec boost, unsigned field)
 {
 	const unsigned first = field * PHY_FIELD2_START / VEC_LANES;
 	const unsigned shared = field ? 0 : VEC_FIELD_BLOCKS;
@@ -122,7 +123,8 @@ static vec match(struct vec_builder *b, vec response, vec spill, unsigned field)
 				VEC_BLOCK_SAMPLES);
 		vec_put(b, matched + n, n ? response : tail,
 			from(VEC_FROM_BLOCKS, (first + MAX(n, 1) - 1) * VEC_BLOCK_SAMPLES),
-			blocks * VEC_BLOCK_SAMPLES, VEC_NORM_SHIFT + 2, VEC_KEEP);
+			blocks * VEC_BLOCK_SAMPLES, VEC_NORM_SHIFT - 4, VEC_KEEP);
+		vec_put(b, matched + n, matched + n, rows(boost), 1, 4 + BOOST_SHIFT + 2, VEC_KEEP);
 	}
 	vec_release(b, spill, VEC_ANTENNAS);
 	return matched;
@@ -140,7 +142,13 @@ void vec_correlate(struct vec_builder *b, const struct vec_setup *setup,
 
 	normalise(b, setup, channel, response, equations);
 	correlate(b, response, equations);
+
+	/* In 4 steps, eight antennas' output just fits a narrow word. Fewer leave room for more. */
+	const vec log_boost = MIX(b, VEC_KEEP, 1.5, { setup->log_antennas, -0.5 });
+	const vec boost = MIX(b, VEC_EXP, BOOST_SHIFT, { log_boost, 1 });
+
+	MIX_TO(b, equations->log_unit, VEC_KEEP, 0, { equations->log_unit, 1 }, { log_boost, 1 });
 	for (unsigned field = 0; field < PHY_FIELDS; field++)
-		equations->matched[field] = match(b, response, spill[field], field);
+		equations->matched[field] = match(b, response, spill[field], boost, field);
 	/* The responses keep their rows, so that the filter can run beside the factorisation. */
 }

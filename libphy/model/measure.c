@@ -15,7 +15,7 @@ enum {
 	TIME_CHIPS = 512, /* the unit of time, from the middle of the midamble */
 	TURN_SHIFT = 14, /* of radians in that time, and of phasors */
 	SUM_SHIFT = 18, /* brings a sum over the blocks into a narrow word */
-	POWERS = 4, /* of the phasors' series */
+	POWERS = 6, /* of the phasors' series */
 };
 
 struct fit {
@@ -26,6 +26,7 @@ struct fit {
 	vec log_left; /* the amplitude that they still have */
 	vec turn, turn_removed; /* likewise */
 	vec points;
+	unsigned groups; /* those nearest to the midamble, from which the last fit was made */
 };
 
 static vec by_modulation(struct vec_builder *b, const struct vec_setup *setup, const double *values)
@@ -77,13 +78,13 @@ static double group_time(unsigned group)
 	return block_time(group * GROUP_BLOCKS + (GROUP_BLOCKS - 1) / 2.0);
 }
 
-static double mean_square_time(void)
+static double mean_square_time(unsigned groups)
 {
 	double sum = 0;
 
-	for (unsigned group = 0; group < GROUPS; group++)
+	for (unsigned group = (GROUPS - groups) / 2; group < (GROUPS + groups) / 2; group++)
 		sum += group_time(group) * group_time(group);
-	return sum / GROUPS;
+	return sum / groups;
 }
 
 /* Absent: under 0.35 of the expected power, and under 3 times the noise or a leak of -30 dB. */
@@ -156,7 +157,8 @@ static void remove_fit(struct vec_builder *b, const struct vec_setup *setup, vec
 		       const struct vec_operand *series, struct fit *fit)
 {
 	/* With the turn's square shifted down by 8. */
-	const double variance = 1 / (2.0 * VEC_BLOCKS * VEC_LANES * mean_square_time());
+	const double variance =
+		1 / (2.0 * fit->groups * GROUP_BLOCKS * VEC_LANES * mean_square_time(fit->groups));
 	const vec limit = MIX(b, VEC_EXP, 2 * TURN_SHIFT - 8 + log2(9 * variance),
 			      { fit->log_predicted, 1 }, { setup->log_sf, 1 });
 	const vec power = vec_take(b, POWERS), step = vec_take(b, 1);
@@ -179,9 +181,10 @@ static void remove_fit(struct vec_builder *b, const struct vec_setup *setup, vec
 	fit->turn_removed = MIX(b, VEC_KEEP, 0, { fit->turn_removed, 1 }, { turn, 1 });
 }
 
-static void decide(struct vec_builder *b, const struct vec_setup *setup, vec blocks, vec points)
+static void decide(struct vec_builder *b, const struct vec_setup *setup, vec blocks, vec points,
+		   unsigned first)
 {
-	for (unsigned n = 0; n < VEC_BLOCKS; n++)
+	for (unsigned n = first; n < VEC_BLOCKS - first; n++)
 		vec_put(b, points + n, blocks + n, times(1), 1, 0, VEC_SLICE);
 	for (unsigned i = 0; i < ARRAY_SIZE(setup->control); i++) {
 		const unsigned n = VEC_FIELD_BLOCKS + i;
@@ -196,28 +199,31 @@ static void decide(struct vec_builder *b, const struct vec_setup *setup, vec blo
 
 static void refit(struct vec_builder *b, const struct vec_setup *setup, vec blocks, struct fit *fit)
 {
-	const vec group = vec_take(b, GROUPS);
+	const unsigned groups = fit->groups, skipped = (GROUPS - groups) / 2;
+	const unsigned first = skipped * GROUP_BLOCKS;
+	const vec group = vec_take(b, groups), points = fit->points + first;
 	double weight[GROUPS];
 
-	decide(b, setup, blocks, fit->points);
-	for (unsigned i = 0; i < GROUPS; i++) {
-		weight[i] = 4096 * group_time(i);
-		vec_put(b, group + i, blocks + i * GROUP_BLOCKS,
-			conjugate(rows(fit->points + i * GROUP_BLOCKS)), GROUP_BLOCKS, SUM_SHIFT,
+	decide(b, setup, blocks, fit->points, first);
+	for (unsigned i = 0; i < groups; i++) {
+		weight[i] = 4096 * group_time(skipped + i);
+		vec_put(b, group + i, blocks + first + i * GROUP_BLOCKS,
+			conjugate(rows(points + i * GROUP_BLOCKS)), GROUP_BLOCKS, SUM_SHIFT,
 			VEC_KEEP);
 	}
 
-	const vec energy = vec_sum(b, fit->points, conjugate(rows(fit->points)), VEC_BLOCKS,
+	const vec energy = vec_sum(b, points, conjugate(rows(points)), groups * GROUP_BLOCKS,
 				   SUM_SHIFT, VEC_REAL);
-	const vec with = vec_sum(b, group, times(1), GROUPS, 0, VEC_REAL);
+	const vec with = vec_sum(b, group, times(1), groups, 0, VEC_REAL);
 	const vec across =
-		vec_sum(b, group, vec_constants(b, weight, GROUPS), GROUPS, 12, VEC_KEEP);
+		vec_sum(b, group, vec_constants(b, weight, groups), groups, 12, VEC_KEEP);
 
 	pool(b, setup, energy, VEC_LOG);
 	pool(b, setup, with, VEC_LOG);
 	pool(b, setup, across, VEC_KEEP);
 	fit->log_left = MIX_TO(b, energy, VEC_KEEP, 0, { with, 1 }, { energy, -1 });
-	MIX_TO(b, with, VEC_EXP, TURN_SHIFT + 16 - log2(mean_square_time()), { with, -1 });
+	MIX_TO(b, with, VEC_EXP, TURN_SHIFT + 16 - log2(mean_square_time(fit->groups)),
+	       { with, -1 });
 	vec_put(b, across, across, conjugate(rows(b->j)), 1, 4, VEC_REAL);
 	fit->turn = vec_put(b, across, with, rows(across), 1, 12, VEC_KEEP);
 }
@@ -312,6 +318,8 @@ void vec_measure(struct vec_builder *b, const struct vec_setup *setup,
 			remove_fit(b, setup, blocks, series, &fit);
 		else
 			remove_amplitude(b, blocks, &fit);
+		/* Near the midamble, a frequency error has turned the symbols least. */
+		fit.groups = round ? GROUPS : GROUPS / 2;
 		refit(b, setup, blocks, &fit);
 	}
 

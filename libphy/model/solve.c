@@ -13,15 +13,16 @@ enum {
 	CODES = VEC_LANES,
 	TRIANGLE = CODES * (CODES - 1) / 2,
 	FACTOR_SHIFT = 16,
-	FINE_SHIFT = 18, /* of a pivot's inverse as a wide word */
-	COARSE_SHIFT = 11, /* and as a narrow one */
+	FINE_SHIFT = 17, /* of a pivot's inverse as a wide word */
+	COARSE_SHIFT = 10, /* and as a narrow one */
 	SPECTRUM_LOG_STEPS = 6, /* the unit of the solutions, as narrow words */
 };
 
 /* L, below its diagonal, twice: a sum's terms must lie in a run of rows. */
 struct factor {
 	vec by_row, by_column;
-	vec inverse; /* of the diagonal */
+	vec inverse; /* of the diagonal, as a narrow word */
+	vec correction; /* the factor, near 1, that it lacks */
 };
 
 static vec row_start(const struct factor *factor, unsigned i)
@@ -50,6 +51,7 @@ static struct factor factorise(struct vec_builder *b, vec twiddle, vec correlati
 	factor.by_row = vec_take(b, TRIANGLE);
 	factor.by_column = vec_take(b, TRIANGLE);
 	factor.inverse = vec_take(b, CODES);
+	factor.correction = vec_take(b, CODES);
 	vec_put(b, phases, b->ones, times(1 << VEC_TWIDDLE_SHIFT), 1, 0, VEC_KEEP);
 	vec_put(b, phases + 1, b->ones, rows(twiddle + 1), 1, 0, VEC_KEEP);
 	vec_put(b, phases + 2, b->ones, conjugate(rows(twiddle + 1)), 1, 0, VEC_KEEP);
@@ -61,6 +63,9 @@ static struct factor factorise(struct vec_builder *b, vec twiddle, vec correlati
 		vec_put(b, pivot, phases, column(correlation + 4 * j, j), 4, 0, VEC_LOG);
 		MIX_TO(b, factor.inverse + j, VEC_EXP, FACTOR_SHIFT + COARSE_SHIFT,
 		       { pivot, -0.5 });
+		vec_put(b, factor.correction + j, b->ones, rows(factor.inverse + j), 1, 0, VEC_LOG);
+		MIX_TO(b, factor.correction + j, VEC_EXP, 2 * FACTOR_SHIFT + COARSE_SHIFT,
+		       { pivot, -0.5 }, { factor.correction + j, -1 });
 		MIX_TO(b, pivot, VEC_EXP, FACTOR_SHIFT + FINE_SHIFT, { pivot, -0.5 });
 		for (unsigned i = j + 1; i < CODES; i++) {
 			const vec entry = column_start(&factor, j) + i - j - 1;
@@ -76,28 +81,29 @@ static struct factor factorise(struct vec_builder *b, vec twiddle, vec correlati
 	return factor;
 }
 
+/* Divides by a pivot's root. A narrow inverse alone would let strong codes leak into weak ones. */
+static void divide(struct vec_builder *b, const struct factor *factor, vec x, unsigned j)
+{
+	vec_put(b, x + j, x + j, rows(factor->inverse + j), 1, COARSE_SHIFT, VEC_KEEP);
+	vec_put(b, x + j, x + j, rows(factor->correction + j), 1, FACTOR_SHIFT, VEC_KEEP);
+}
+
 /* Transforms a field's matched filter and solves for it. The work is in 8 steps. */
 static vec substitute(struct vec_builder *b, const struct factor *factor, vec twiddle, vec matched)
 {
 	const vec x = vec_take(b, CODES), spectrum = vec_take(b, CODES);
 
 	for (unsigned j = 0; j < CODES; j++) {
-		vec_put(b, spectrum + j, twiddle, column(matched, j), VEC_MATCHED, FACTOR_SHIFT,
-			VEC_KEEP);
 		add_if_any(b, x, minus(rows(row_start(factor, j))), j);
-		vec_put(b, x + j, spectrum + j, times(1 << FACTOR_SHIFT), 1, FACTOR_SHIFT,
-			VEC_KEEP);
-		vec_put(b, x + j, x + j, rows(factor->inverse + j), 1, COARSE_SHIFT, VEC_KEEP);
+		vec_put(b, x + j, twiddle, column(matched, j), VEC_MATCHED, FACTOR_SHIFT, VEC_KEEP);
+		divide(b, factor, x, j);
 	}
 	for (unsigned j = CODES; j--;) {
 		add_if_any(b, x + j + 1, minus(conjugate(rows(column_start(factor, j)))),
 			   CODES - 1 - j);
-		vec_put(b, spectrum + j, x + j, times(1 << FACTOR_SHIFT), 1, FACTOR_SHIFT,
-			VEC_KEEP);
-		vec_put(b, x + j, spectrum + j, rows(factor->inverse + j), 1, COARSE_SHIFT,
-			VEC_KEEP);
-		vec_put(b, spectrum + j, spectrum + j, rows(factor->inverse + j), 1,
-			COARSE_SHIFT + SPECTRUM_LOG_STEPS - 3, VEC_KEEP);
+		vec_put(b, x + j, x + j, times(1 << FACTOR_SHIFT), 1, FACTOR_SHIFT, VEC_KEEP);
+		divide(b, factor, x, j);
+		vec_put(b, spectrum + j, x + j, times(1), 1, SPECTRUM_LOG_STEPS - 3, VEC_KEEP);
 	}
 	vec_release(b, x, CODES);
 	return spectrum;

@@ -65,8 +65,8 @@ struct vec_equations {
 	vec correlation; /* 4 rows for each code: with this block, the last and the next; the load
 			  */
 	vec log_load; /* the noise on the diagonal, in 2^17 */
-	vec matched[PHY_FIELDS]; /* in 4 steps */
-	vec log_unit; /* of a symbol of the expected size, among the unknowns, in steps */
+	vec matched[PHY_FIELDS]; /* in 4 steps, which count less on fewer than 8 antennas */
+	vec log_unit; /* of a symbol of the expected size, among the unknowns, in such steps */
 };
 
 struct vec_symbols {
