@@ -10,7 +10,7 @@ int main(void)
 	for (unsigned cell = 0; cell < PHY_CELLS; cell++) {
 		struct vec_cell sequences;
 
-		vec_cell_init(&sequences, cell);
+		phy_vec_cell_init(&sequences, cell);
 		for (unsigned chip = 0; chip < VEC_CHIPS; chip++)
 			words[cell][chip / 4] |= (sequences.chips[chip] < 0) << chip % 4;
 	}

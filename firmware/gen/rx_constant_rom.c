@@ -8,7 +8,7 @@ int main(void)
 	static struct vec_program program;
 	static uint64_t words[VEC_CONSTANTS_MAX / 4];
 
-	if (!vec_program_init(&program))
+	if (!phy_vec_program_init(&program))
 		return 1;
 	for (unsigned i = 0; i < program.constants; i++)
 		words[i / 4] |= (uint64_t)(uint16_t)program.constant[i] << i % 4 * 16;

@@ -14,7 +14,7 @@ int main(void)
 	struct vec_curves curves;
 	uint64_t words[2 * SEGMENTS];
 
-	vec_curves_init(&curves);
+	phy_vec_curves_init(&curves);
 	for (unsigned i = 0; i < SEGMENTS; i++) {
 		words[i] = pack(curves.log[i]);
 		words[SEGMENTS + i] = pack(curves.exp[i]);

@@ -10,7 +10,7 @@ int main(void)
 	for (unsigned cell = 0; cell < PHY_CELLS; cell++) {
 		struct vec_cell sequences;
 
-		vec_cell_init(&sequences, cell);
+		phy_vec_cell_init(&sequences, cell);
 		for (unsigned tap = 0; tap < PHY_MIDAMBLE_PERIOD; tap++)
 			words[cell][tap / 4] |= (uint64_t)(uint16_t)sequences.filter[tap]
 						<< tap % 4 * 16;

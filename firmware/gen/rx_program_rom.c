@@ -211,7 +211,7 @@ static void schedule(void)
 
 int main(void)
 {
-	need(vec_program_init(&program), "has outgrown the engine");
+	need(phy_vec_program_init(&program), "has outgrown the engine");
 	find_dependences();
 	schedule();
 	return rom_print("rx_program_rom", 64, 13, words);

@@ -9,7 +9,7 @@
 
 enum { MIX_SHIFT = 8, PAD_ROWS = VEC_PLANES - 1 };
 
-vec vec_take(struct vec_builder *b, unsigned count)
+vec phy_vec_take(struct vec_builder *b, unsigned count)
 {
 	/* Single rows are seldom released, so they gather at the top and leave the rest whole. */
 	for (unsigned step = 0, run = 0; step < 2 * VEC_ROWS; step++) {
@@ -28,12 +28,12 @@ vec vec_take(struct vec_builder *b, unsigned count)
 	return 0;
 }
 
-void vec_release(struct vec_builder *b, vec first, unsigned count)
+void phy_vec_release(struct vec_builder *b, vec first, unsigned count)
 {
 	memset(b->taken + first, false, count);
 }
 
-struct vec_operand vec_constants(struct vec_builder *b, const double *values, unsigned count)
+struct vec_operand phy_vec_constants(struct vec_builder *b, const double *values, unsigned count)
 {
 	struct vec_program *program = b->program;
 	const unsigned first = program->constants;
@@ -48,7 +48,7 @@ struct vec_operand vec_constants(struct vec_builder *b, const double *values, un
 	return from(VEC_FROM_CONSTANTS, first);
 }
 
-void vec_add(struct vec_builder *b, vec p, struct vec_operand q, unsigned terms)
+void phy_vec_add(struct vec_builder *b, vec p, struct vec_operand q, unsigned terms)
 {
 	struct vec_program *program = b->program;
 	const int32_t top = 1 << (VEC_NARROW_BITS - 1);
@@ -66,10 +66,10 @@ void vec_add(struct vec_builder *b, vec p, struct vec_operand q, unsigned terms)
 		};
 }
 
-vec vec_put(struct vec_builder *b, vec target, vec p, struct vec_operand q, unsigned terms,
-	    unsigned shift, enum vec_function function)
+vec phy_vec_put(struct vec_builder *b, vec target, vec p, struct vec_operand q, unsigned terms,
+		unsigned shift, enum vec_function function)
 {
-	vec_add(b, p, q, terms);
+	phy_vec_add(b, p, q, terms);
 	for (; b->open < b->program->length; b->open++) {
 		struct vec_instruction *instruction = &b->program->code[b->open];
 
@@ -81,23 +81,23 @@ vec vec_put(struct vec_builder *b, vec target, vec p, struct vec_operand q, unsi
 	return target;
 }
 
-vec vec_sum(struct vec_builder *b, vec p, struct vec_operand q, unsigned terms, unsigned shift,
-	    enum vec_function function)
+vec phy_vec_sum(struct vec_builder *b, vec p, struct vec_operand q, unsigned terms, unsigned shift,
+		enum vec_function function)
 {
-	return vec_put(b, vec_take(b, 1), p, q, terms, shift, function);
+	return phy_vec_put(b, phy_vec_take(b, 1), p, q, terms, shift, function);
 }
 
-vec vec_product(struct vec_builder *b, vec p, struct vec_operand q)
+vec phy_vec_product(struct vec_builder *b, vec p, struct vec_operand q)
 {
-	return vec_sum(b, p, q, 1, 0, VEC_KEEP);
+	return phy_vec_sum(b, p, q, 1, 0, VEC_KEEP);
 }
 
-vec vec_parameter(struct vec_builder *b, enum vec_parameter parameter)
+vec phy_vec_parameter(struct vec_builder *b, enum vec_parameter parameter)
 {
-	return vec_product(b, b->ones, from(VEC_FROM_PARAMETER, parameter));
+	return phy_vec_product(b, b->ones, from(VEC_FROM_PARAMETER, parameter));
 }
 
-vec vec_load(struct vec_builder *b, vec target, const double complex *values)
+vec phy_vec_load(struct vec_builder *b, vec target, const double complex *values)
 {
 	double real[VEC_LANES], imaginary[VEC_LANES];
 
@@ -105,15 +105,15 @@ vec vec_load(struct vec_builder *b, vec target, const double complex *values)
 		real[lane] = creal(values[lane]);
 		imaginary[lane] = cimag(values[lane]);
 	}
-	vec_add(b, b->identity, vec_constants(b, real, VEC_LANES), VEC_LANES);
-	return vec_put(b, target, b->identity_j, vec_constants(b, imaginary, VEC_LANES), VEC_LANES,
-		       0, VEC_KEEP);
+	phy_vec_add(b, b->identity, phy_vec_constants(b, real, VEC_LANES), VEC_LANES);
+	return phy_vec_put(b, target, b->identity_j, phy_vec_constants(b, imaginary, VEC_LANES),
+			   VEC_LANES, 0, VEC_KEEP);
 }
 
-vec vec_diagonal(struct vec_builder *b, vec target, vec values)
+vec phy_vec_diagonal(struct vec_builder *b, vec target, vec values)
 {
 	for (unsigned lane = 0; lane < VEC_LANES; lane++)
-		vec_put(b, target + lane, values, rows(b->identity + lane), 1, 0, VEC_KEEP);
+		phy_vec_put(b, target + lane, values, rows(b->identity + lane), 1, 0, VEC_KEEP);
 	return target;
 }
 
@@ -121,52 +121,52 @@ vec vec_diagonal(struct vec_builder *b, vec target, vec values)
 static void one_hot(struct vec_builder *b, vec target, vec values, int first, unsigned count)
 {
 	for (int i = 0; i < (int)count; i++) {
-		vec_add(b, values, minus(rows(values)), 1);
-		vec_add(b, values, times(2 * (first + i)), 1);
-		vec_put(b, target + i, b->ones, times(1 - (first + i) * (first + i)), 1, 0,
-			VEC_STEP);
+		phy_vec_add(b, values, minus(rows(values)), 1);
+		phy_vec_add(b, values, times(2 * (first + i)), 1);
+		phy_vec_put(b, target + i, b->ones, times(1 - (first + i) * (first + i)), 1, 0,
+			    VEC_STEP);
 	}
 }
 
-vec vec_one_hot(struct vec_builder *b, vec values, unsigned count)
+vec phy_vec_one_hot(struct vec_builder *b, vec values, unsigned count)
 {
-	const vec target = vec_take(b, count);
+	const vec target = phy_vec_take(b, count);
 
 	one_hot(b, target, values, 0, count);
 	return target;
 }
 
-vec vec_mix(struct vec_builder *b, vec target, enum vec_function function, double constant,
-	    const struct vec_term *terms, size_t count)
+vec phy_vec_mix(struct vec_builder *b, vec target, enum vec_function function, double constant,
+		const struct vec_term *terms, size_t count)
 {
 	if (constant != 0)
-		vec_add(b, b->log_one, times(lround(ldexp(constant, MIX_SHIFT))), 1);
+		phy_vec_add(b, b->log_one, times(lround(ldexp(constant, MIX_SHIFT))), 1);
 	for (; count > 1; count--, terms++)
-		vec_add(b, terms->row, times(lround(ldexp(terms->factor, MIX_SHIFT))), 1);
-	return vec_put(b, target, terms->row, times(lround(ldexp(terms->factor, MIX_SHIFT))), 1,
-		       MIX_SHIFT, function);
+		phy_vec_add(b, terms->row, times(lround(ldexp(terms->factor, MIX_SHIFT))), 1);
+	return phy_vec_put(b, target, terms->row, times(lround(ldexp(terms->factor, MIX_SHIFT))), 1,
+			   MIX_SHIFT, function);
 }
 
-vec vec_log(struct vec_builder *b, vec x)
+vec phy_vec_log(struct vec_builder *b, vec x)
 {
-	return vec_sum(b, x, times(1), 1, 0, VEC_LOG);
+	return phy_vec_sum(b, x, times(1), 1, 0, VEC_LOG);
 }
 
-vec vec_max(struct vec_builder *b, vec x, vec y)
+vec phy_vec_max(struct vec_builder *b, vec x, vec y)
 {
 	const vec excess = MIX(b, VEC_RAMP, 0, { y, 1 }, { x, -1 });
 
 	return MIX_TO(b, excess, VEC_KEEP, 0, { x, 1 }, { excess, 1 });
 }
 
-vec vec_min(struct vec_builder *b, vec x, vec y)
+vec phy_vec_min(struct vec_builder *b, vec x, vec y)
 {
 	const vec excess = MIX(b, VEC_RAMP, 0, { x, 1 }, { y, -1 });
 
 	return MIX_TO(b, excess, VEC_KEEP, 0, { x, 1 }, { excess, -1 });
 }
 
-vec vec_fold(struct vec_builder *b, vec first, vec (*pick)(struct vec_builder *, vec, vec))
+vec phy_vec_fold(struct vec_builder *b, vec first, vec (*pick)(struct vec_builder *, vec, vec))
 {
 	vec left[VEC_LANES];
 
@@ -178,32 +178,32 @@ vec vec_fold(struct vec_builder *b, vec first, vec (*pick)(struct vec_builder *,
 	return left[0];
 }
 
-vec vec_not(struct vec_builder *b, vec flag)
+vec phy_vec_not(struct vec_builder *b, vec flag)
 {
-	vec_add(b, b->ones, times(1), 1);
-	return vec_product(b, flag, times(-1));
+	phy_vec_add(b, b->ones, times(1), 1);
+	return phy_vec_product(b, flag, times(-1));
 }
 
 /* The memory holds anything at first, so every constant grows from the exponential of no terms. */
-void vec_start(struct vec_builder *b, struct vec_program *program)
+void phy_vec_start(struct vec_builder *b, struct vec_program *program)
 {
 	*b = (struct vec_builder){ .program = program };
 	memset(program, 0, sizeof(*program));
 	/* A parameter reaches only plane 0, so `ones` must start in bank 0. */
-	vec_take(b, ROUND_UP(VEC_RESULT_ROWS, VEC_PLANES));
-	b->ones = vec_take(b, VEC_LANES);
+	phy_vec_take(b, ROUND_UP(VEC_RESULT_ROWS, VEC_PLANES));
+	b->ones = phy_vec_take(b, VEC_LANES);
 	for (unsigned i = 0; i < VEC_LANES; i++)
-		vec_put(b, b->ones + i, 0, times(0), 0, 0, VEC_EXP);
-	vec_put(b, VEC_ROW_ZERO, 0, times(0), 0, 0, VEC_KEEP);
-	b->log_one = vec_product(b, b->ones, times(1 << VEC_LOG_SHIFT));
-	b->identity = vec_take(b, PAD_ROWS + VEC_LANES) + PAD_ROWS;
-	one_hot(b, b->identity - PAD_ROWS, vec_parameter(b, VEC_JOB_LANE), -PAD_ROWS,
+		phy_vec_put(b, b->ones + i, 0, times(0), 0, 0, VEC_EXP);
+	phy_vec_put(b, VEC_ROW_ZERO, 0, times(0), 0, 0, VEC_KEEP);
+	b->log_one = phy_vec_product(b, b->ones, times(1 << VEC_LOG_SHIFT));
+	b->identity = phy_vec_take(b, PAD_ROWS + VEC_LANES) + PAD_ROWS;
+	one_hot(b, b->identity - PAD_ROWS, phy_vec_parameter(b, VEC_JOB_LANE), -PAD_ROWS,
 		PAD_ROWS + VEC_LANES);
 
 	/* Zero slices to 1 + j. */
-	const vec slice = vec_sum(b, b->ones, times(0), 1, 0, VEC_SLICE_QPSK);
+	const vec slice = phy_vec_sum(b, b->ones, times(0), 1, 0, VEC_SLICE_QPSK);
 
-	vec_add(b, b->ones, times(-(1 << VEC_LEVEL_SHIFT)), 1);
-	b->j = vec_sum(b, slice, times(1), 1, VEC_LEVEL_SHIFT, VEC_KEEP);
-	b->identity_j = vec_diagonal(b, vec_take(b, VEC_LANES), b->j);
+	phy_vec_add(b, b->ones, times(-(1 << VEC_LEVEL_SHIFT)), 1);
+	b->j = phy_vec_sum(b, slice, times(1), 1, VEC_LEVEL_SHIFT, VEC_KEEP);
+	b->identity_j = phy_vec_diagonal(b, phy_vec_take(b, VEC_LANES), b->j);
 }

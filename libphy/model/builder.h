@@ -68,37 +68,37 @@ static inline struct vec_operand minus(struct vec_operand operand)
 	return operand;
 }
 
-void vec_start(struct vec_builder *b, struct vec_program *program);
-vec vec_take(struct vec_builder *b, unsigned count);
-void vec_release(struct vec_builder *b, vec first, unsigned count);
+void phy_vec_start(struct vec_builder *b, struct vec_program *program);
+vec phy_vec_take(struct vec_builder *b, unsigned count);
+void phy_vec_release(struct vec_builder *b, vec first, unsigned count);
 
 /* Rounds the values into the program's table. */
-struct vec_operand vec_constants(struct vec_builder *b, const double *values, unsigned count);
+struct vec_operand phy_vec_constants(struct vec_builder *b, const double *values, unsigned count);
 
 /* Adds terms to the open sum. */
-void vec_add(struct vec_builder *b, vec p, struct vec_operand q, unsigned terms);
+void phy_vec_add(struct vec_builder *b, vec p, struct vec_operand q, unsigned terms);
 
 /* Adds the last terms, and writes the sum to `target`, which it returns. */
-vec vec_put(struct vec_builder *b, vec target, vec p, struct vec_operand q, unsigned terms,
-	    unsigned shift, enum vec_function function);
+vec phy_vec_put(struct vec_builder *b, vec target, vec p, struct vec_operand q, unsigned terms,
+		unsigned shift, enum vec_function function);
 
 /* The same into a new row. */
-vec vec_sum(struct vec_builder *b, vec p, struct vec_operand q, unsigned terms, unsigned shift,
-	    enum vec_function function);
+vec phy_vec_sum(struct vec_builder *b, vec p, struct vec_operand q, unsigned terms, unsigned shift,
+		enum vec_function function);
 
 /* The same for one last term, with nothing done to the sum. */
-vec vec_product(struct vec_builder *b, vec p, struct vec_operand q);
+vec phy_vec_product(struct vec_builder *b, vec p, struct vec_operand q);
 
-vec vec_parameter(struct vec_builder *b, enum vec_parameter parameter);
+vec phy_vec_parameter(struct vec_builder *b, enum vec_parameter parameter);
 
 /* A row of constants, one for each lane. */
-vec vec_load(struct vec_builder *b, vec target, const double complex *values);
+vec phy_vec_load(struct vec_builder *b, vec target, const double complex *values);
 
 /* 16 rows that have one lane of `values` each, and zeros elsewhere. */
-vec vec_diagonal(struct vec_builder *b, vec target, vec values);
+vec phy_vec_diagonal(struct vec_builder *b, vec target, vec values);
 
 /* `count` rows: row i is 1 in the lanes where `values` is i. */
-vec vec_one_hot(struct vec_builder *b, vec values, unsigned count);
+vec phy_vec_one_hot(struct vec_builder *b, vec values, unsigned count);
 
 struct vec_term {
 	vec row;
@@ -106,25 +106,26 @@ struct vec_term {
 };
 
 /* A constant plus multiples of rows, all logarithms or other values in 2^16. */
-vec vec_mix(struct vec_builder *b, vec target, enum vec_function function, double constant,
-	    const struct vec_term *terms, size_t count);
+vec phy_vec_mix(struct vec_builder *b, vec target, enum vec_function function, double constant,
+		const struct vec_term *terms, size_t count);
 
 #define VEC_TERMS(...)                            \
 	(const struct vec_term[]){ __VA_ARGS__ }, \
 		sizeof((const struct vec_term[]){ __VA_ARGS__ }) / sizeof(struct vec_term)
 #define MIX_TO(b, target, function, constant, ...) \
-	vec_mix(b, target, function, constant, VEC_TERMS(__VA_ARGS__))
-#define MIX(b, function, constant, ...) MIX_TO(b, vec_take(b, 1), function, constant, __VA_ARGS__)
+	phy_vec_mix(b, target, function, constant, VEC_TERMS(__VA_ARGS__))
+#define MIX(b, function, constant, ...) \
+	MIX_TO(b, phy_vec_take(b, 1), function, constant, __VA_ARGS__)
 
 /* The logarithm of a row. */
-vec vec_log(struct vec_builder *b, vec x);
-vec vec_max(struct vec_builder *b, vec x, vec y);
-vec vec_min(struct vec_builder *b, vec x, vec y);
+vec phy_vec_log(struct vec_builder *b, vec x);
+vec phy_vec_max(struct vec_builder *b, vec x, vec y);
+vec phy_vec_min(struct vec_builder *b, vec x, vec y);
 
-/* Folds 16 rows into one with vec_max() or vec_min(). */
-vec vec_fold(struct vec_builder *b, vec first, vec (*pick)(struct vec_builder *, vec, vec));
+/* Folds 16 rows into one with phy_vec_max() or phy_vec_min(). */
+vec phy_vec_fold(struct vec_builder *b, vec first, vec (*pick)(struct vec_builder *, vec, vec));
 
 /* 1 where `flag` is 0, and 0 where it is 1. */
-vec vec_not(struct vec_builder *b, vec flag);
+vec phy_vec_not(struct vec_builder *b, vec flag);
 
 #endif

@@ -38,8 +38,8 @@ static void demap_axis(int32_t x, int32_t level, enum utraphy_modulation modulat
 	}
 }
 
-unsigned vec_demap(struct vec_word symbol, int32_t level, enum utraphy_modulation modulation,
-		   bool control, int8_t *soft)
+unsigned phy_vec_demap(struct vec_word symbol, int32_t level, enum utraphy_modulation modulation,
+		       bool control, int8_t *soft)
 {
 	if (modulation == UTRAPHY_8PSK) {
 		const int32_t size_i = abs(symbol.i), size_q = abs(symbol.q), gap = size_i - size_q;

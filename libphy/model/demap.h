@@ -10,7 +10,7 @@
  * first soft bits rise with it one for one near the axes; `level` is then a QAM level of 1.
  * `control` marks a QPSK symbol in a 16QAM burst.
  */
-unsigned vec_demap(struct vec_word symbol, int32_t level, enum utraphy_modulation modulation,
-		   bool control, int8_t *soft);
+unsigned phy_vec_demap(struct vec_word symbol, int32_t level, enum utraphy_modulation modulation,
+		       bool control, int8_t *soft);
 
 #endif

@@ -155,7 +155,7 @@ static struct vec_word finish(const struct vec_machine *machine,
 	}
 }
 
-void vec_run(struct vec_machine *machine, const struct vec_program *program)
+void phy_vec_run(struct vec_machine *machine, const struct vec_program *program)
 {
 	struct sum sum = { 0 };
 

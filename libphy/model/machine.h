@@ -41,6 +41,6 @@ static inline struct vec_word vec_element(const struct vec_machine *machine, uns
 	return (struct vec_word){ row->i[element % VEC_LANES], row->q[element % VEC_LANES] };
 }
 
-void vec_run(struct vec_machine *machine, const struct vec_program *program);
+void phy_vec_run(struct vec_machine *machine, const struct vec_program *program);
 
 #endif

@@ -36,8 +36,9 @@ static vec by_modulation(struct vec_builder *b, const struct vec_setup *setup, c
 	for (unsigned m = 0; m < PHY_MODULATIONS; m++)
 		logs[m] = 2048 * log2(values[m]);
 
-	const vec row = vec_sum(b, setup->modulation, vec_constants(b, logs, PHY_MODULATIONS),
-				PHY_MODULATIONS, 0, VEC_KEEP);
+	const vec row =
+		phy_vec_sum(b, setup->modulation, phy_vec_constants(b, logs, PHY_MODULATIONS),
+			    PHY_MODULATIONS, 0, VEC_KEEP);
 
 	return MIX_TO(b, row, VEC_KEEP, 0, { row, 32 });
 }
@@ -46,17 +47,17 @@ static vec by_modulation(struct vec_builder *b, const struct vec_setup *setup, c
 static vec pool(struct vec_builder *b, const struct vec_setup *setup, vec x,
 		enum vec_function function)
 {
-	return vec_put(b, x, setup->fellows, along(x), VEC_LANES, 0, function);
+	return phy_vec_put(b, x, setup->fellows, along(x), VEC_LANES, 0, function);
 }
 
 /* The logarithm of that for a wide row, which passes in two parts. */
 static vec pool_wide(struct vec_builder *b, const struct vec_setup *setup, vec x)
 {
-	const vec high = vec_sum(b, x, times(1), 1, 8, VEC_KEEP);
+	const vec high = phy_vec_sum(b, x, times(1), 1, 8, VEC_KEEP);
 
 	MIX_TO(b, x, VEC_KEEP, 0, { x, 1 }, { high, -256 });
 	pool(b, setup, high, VEC_KEEP);
-	vec_add(b, high, times(256), 1);
+	phy_vec_add(b, high, times(256), 1);
 	return pool(b, setup, x, VEC_LOG);
 }
 
@@ -93,8 +94,8 @@ static void find_present(struct vec_builder *b, const struct fit *fit, vec log_p
 {
 	const vec limit = MIX(b, VEC_EXP, 16 + log2(3), { fit->log_predicted, 1 });
 
-	vec_add(b, b->ones, times(lround(65536 * 1e-3)), 1);
-	vec_put(b, limit, limit, times(1), 1, 0, VEC_LOG);
+	phy_vec_add(b, b->ones, times(lround(65536 * 1e-3)), 1);
+	phy_vec_put(b, limit, limit, times(1), 1, 0, VEC_LOG);
 
 	const vec strong = MIX(b, VEC_STEP, -log2(0.35), { log_power, 1 }, { log_expected, -1 });
 	const vec clear = MIX(b, VEC_STEP, 16, { log_power, 1 }, { limit, -1 });
@@ -113,19 +114,19 @@ static void start_fit(struct vec_builder *b, const struct vec_setup *setup,
 	double levels[PHY_MODULATIONS];
 
 	for (unsigned m = 0; m < PHY_MODULATIONS; m++)
-		levels[m] = vec_levels_power(m);
+		levels[m] = phy_vec_levels_power(m);
 	fit->log_levels = by_modulation(b, setup, levels);
 	fit->log_predicted = pool_wide(b, setup, symbols->noise);
 	MIX_TO(b, fit->log_predicted, VEC_KEEP, -20, { fit->log_predicted, 1 });
 
 	const vec expected = MIX(b, VEC_EXP, 16, { fit->log_predicted, 1 });
 
-	vec_add(b, b->log_one, times(1), 1);
-	vec_put(b, expected, expected, times(1), 1, 0, VEC_LOG);
+	phy_vec_add(b, b->log_one, times(1), 1);
+	phy_vec_put(b, expected, expected, times(1), 1, 0, VEC_LOG);
 	MIX_TO(b, expected, VEC_KEEP, -16, { expected, 1 });
 
-	const vec power = vec_sum(b, symbols->blocks, conjugate(rows(symbols->blocks)), VEC_BLOCKS,
-				  POWER_SHIFT, VEC_REAL);
+	const vec power = phy_vec_sum(b, symbols->blocks, conjugate(rows(symbols->blocks)),
+				      VEC_BLOCKS, POWER_SHIFT, VEC_REAL);
 
 	pool_wide(b, setup, power);
 	MIX_TO(b, power, VEC_KEEP, log_mean(POWER_SHIFT), { power, 1 }, { fit->log_levels, -1 });
@@ -136,11 +137,11 @@ static void start_fit(struct vec_builder *b, const struct vec_setup *setup,
 	const vec below = MIX(b, VEC_STEP, 0, { power, -1 }, { expected, 1 }, { chance, -1 });
 	const vec own = MIX(b, VEC_KEEP, 0, { power, 0.5 }, { expected, -0.5 });
 
-	vec_add(b, own, rows(above), 1);
-	fit->log_start = vec_product(b, own, rows(below));
+	phy_vec_add(b, own, rows(above), 1);
+	fit->log_start = phy_vec_product(b, own, rows(below));
 	fit->log_left = fit->log_start;
 	fit->log_removed = fit->turn = fit->turn_removed = VEC_ROW_ZERO;
-	fit->points = vec_take(b, VEC_BLOCKS);
+	fit->points = phy_vec_take(b, VEC_BLOCKS);
 }
 
 static void remove_amplitude(struct vec_builder *b, vec blocks, struct fit *fit)
@@ -148,7 +149,7 @@ static void remove_amplitude(struct vec_builder *b, vec blocks, struct fit *fit)
 	const vec scale = MIX(b, VEC_EXP, TURN_SHIFT, { fit->log_left, -1 });
 
 	for (vec row = blocks; row < blocks + VEC_BLOCKS; row++)
-		vec_put(b, row, scale, rows(row), 1, TURN_SHIFT, VEC_KEEP);
+		phy_vec_put(b, row, scale, rows(row), 1, TURN_SHIFT, VEC_KEEP);
 	fit->log_removed = fit->log_left;
 }
 
@@ -161,21 +162,22 @@ static void remove_fit(struct vec_builder *b, const struct vec_setup *setup, vec
 		1 / (2.0 * fit->groups * GROUP_BLOCKS * VEC_LANES * mean_square_time(fit->groups));
 	const vec limit = MIX(b, VEC_EXP, 2 * TURN_SHIFT - 8 + log2(9 * variance),
 			      { fit->log_predicted, 1 }, { setup->log_sf, 1 });
-	const vec power = vec_take(b, POWERS), step = vec_take(b, 1);
+	const vec power = phy_vec_take(b, POWERS), step = phy_vec_take(b, 1);
 
-	vec_add(b, limit, times(-256), 1);
-	vec_put(b, step, fit->turn, rows(fit->turn), 1, 0, VEC_STEP);
+	phy_vec_add(b, limit, times(-256), 1);
+	phy_vec_put(b, step, fit->turn, rows(fit->turn), 1, 0, VEC_STEP);
 
-	const vec turn = vec_product(b, fit->turn, rows(step));
+	const vec turn = phy_vec_product(b, fit->turn, rows(step));
 
-	vec_put(b, step, turn, minus(rows(b->j)), 1, 0, VEC_KEEP);
+	phy_vec_put(b, step, turn, minus(rows(b->j)), 1, 0, VEC_KEEP);
 	MIX_TO(b, power, VEC_EXP, TURN_SHIFT, { fit->log_left, -1 });
 	for (unsigned i = 1; i < POWERS; i++)
-		vec_put(b, power + i, power + i - 1, rows(step), 1, TURN_SHIFT, VEC_KEEP);
+		phy_vec_put(b, power + i, power + i - 1, rows(step), 1, TURN_SHIFT, VEC_KEEP);
 	/* The last decisions are spent, so their rows can hold the phasors. */
 	for (unsigned n = 0; n < VEC_BLOCKS; n++) {
-		vec_put(b, fit->points + n, power, series[n], POWERS, TURN_SHIFT, VEC_KEEP);
-		vec_put(b, blocks + n, fit->points + n, rows(blocks + n), 1, TURN_SHIFT, VEC_KEEP);
+		phy_vec_put(b, fit->points + n, power, series[n], POWERS, TURN_SHIFT, VEC_KEEP);
+		phy_vec_put(b, blocks + n, fit->points + n, rows(blocks + n), 1, TURN_SHIFT,
+			    VEC_KEEP);
 	}
 	fit->log_removed = MIX(b, VEC_KEEP, 0, { fit->log_removed, 1 }, { fit->log_left, 1 });
 	fit->turn_removed = MIX(b, VEC_KEEP, 0, { fit->turn_removed, 1 }, { turn, 1 });
@@ -185,15 +187,16 @@ static void decide(struct vec_builder *b, const struct vec_setup *setup, vec blo
 		   unsigned first)
 {
 	for (unsigned n = first; n < VEC_BLOCKS - first; n++)
-		vec_put(b, points + n, blocks + n, times(1), 1, 0, VEC_SLICE);
+		phy_vec_put(b, points + n, blocks + n, times(1), 1, 0, VEC_SLICE);
 	for (unsigned i = 0; i < ARRAY_SIZE(setup->control); i++) {
 		const unsigned n = VEC_FIELD_BLOCKS + i;
-		const vec qpsk = vec_sum(b, blocks + n, times(1), 1, 0, VEC_SLICE_QPSK);
-		const vec qam = vec_product(b, vec_not(b, setup->control[i]), times(1024));
-		const vec level = vec_product(b, setup->control[i], times(lround(1024 * sqrt(5))));
+		const vec qpsk = phy_vec_sum(b, blocks + n, times(1), 1, 0, VEC_SLICE_QPSK);
+		const vec qam = phy_vec_product(b, phy_vec_not(b, setup->control[i]), times(1024));
+		const vec level =
+			phy_vec_product(b, setup->control[i], times(lround(1024 * sqrt(5))));
 
-		vec_add(b, qpsk, rows(level), 1);
-		vec_put(b, points + n, points + n, rows(qam), 1, 10, VEC_KEEP);
+		phy_vec_add(b, qpsk, rows(level), 1);
+		phy_vec_put(b, points + n, points + n, rows(qam), 1, 10, VEC_KEEP);
 	}
 }
 
@@ -201,22 +204,22 @@ static void refit(struct vec_builder *b, const struct vec_setup *setup, vec bloc
 {
 	const unsigned groups = fit->groups, skipped = (GROUPS - groups) / 2;
 	const unsigned first = skipped * GROUP_BLOCKS;
-	const vec group = vec_take(b, groups), points = fit->points + first;
+	const vec group = phy_vec_take(b, groups), points = fit->points + first;
 	double weight[GROUPS];
 
 	decide(b, setup, blocks, fit->points, first);
 	for (unsigned i = 0; i < groups; i++) {
 		weight[i] = 4096 * group_time(skipped + i);
-		vec_put(b, group + i, blocks + first + i * GROUP_BLOCKS,
-			conjugate(rows(points + i * GROUP_BLOCKS)), GROUP_BLOCKS, SUM_SHIFT,
-			VEC_KEEP);
+		phy_vec_put(b, group + i, blocks + first + i * GROUP_BLOCKS,
+			    conjugate(rows(points + i * GROUP_BLOCKS)), GROUP_BLOCKS, SUM_SHIFT,
+			    VEC_KEEP);
 	}
 
-	const vec energy = vec_sum(b, points, conjugate(rows(points)), groups * GROUP_BLOCKS,
-				   SUM_SHIFT, VEC_REAL);
-	const vec with = vec_sum(b, group, times(1), groups, 0, VEC_REAL);
+	const vec energy = phy_vec_sum(b, points, conjugate(rows(points)), groups * GROUP_BLOCKS,
+				       SUM_SHIFT, VEC_REAL);
+	const vec with = phy_vec_sum(b, group, times(1), groups, 0, VEC_REAL);
 	const vec across =
-		vec_sum(b, group, vec_constants(b, weight, groups), groups, 12, VEC_KEEP);
+		phy_vec_sum(b, group, phy_vec_constants(b, weight, groups), groups, 12, VEC_KEEP);
 
 	pool(b, setup, energy, VEC_LOG);
 	pool(b, setup, with, VEC_LOG);
@@ -224,8 +227,8 @@ static void refit(struct vec_builder *b, const struct vec_setup *setup, vec bloc
 	fit->log_left = MIX_TO(b, energy, VEC_KEEP, 0, { with, 1 }, { energy, -1 });
 	MIX_TO(b, with, VEC_EXP, TURN_SHIFT + 16 - log2(mean_square_time(fit->groups)),
 	       { with, -1 });
-	vec_put(b, across, across, conjugate(rows(b->j)), 1, 4, VEC_REAL);
-	fit->turn = vec_put(b, across, with, rows(across), 1, 12, VEC_KEEP);
+	phy_vec_put(b, across, across, conjugate(rows(b->j)), 1, 4, VEC_REAL);
+	fit->turn = phy_vec_put(b, across, with, rows(across), 1, 12, VEC_KEEP);
 }
 
 /* The power of the errors from the last decisions, over that of an expected symbol. */
@@ -234,12 +237,12 @@ static vec measure_noise(struct vec_builder *b, const struct vec_setup *setup, v
 {
 	enum { ERROR_SHIFT = 9 };
 
-	vec_add(b, blocks, conjugate(rows(blocks)), VEC_BLOCKS);
-	vec_add(b, blocks, minus(conjugate(rows(fit->points))), VEC_BLOCKS);
-	vec_add(b, fit->points, minus(conjugate(rows(blocks))), VEC_BLOCKS);
+	phy_vec_add(b, blocks, conjugate(rows(blocks)), VEC_BLOCKS);
+	phy_vec_add(b, blocks, minus(conjugate(rows(fit->points))), VEC_BLOCKS);
+	phy_vec_add(b, fit->points, minus(conjugate(rows(blocks))), VEC_BLOCKS);
 
-	const vec error = vec_sum(b, fit->points, conjugate(rows(fit->points)), VEC_BLOCKS,
-				  ERROR_SHIFT, VEC_RAMP);
+	const vec error = phy_vec_sum(b, fit->points, conjugate(rows(fit->points)), VEC_BLOCKS,
+				      ERROR_SHIFT, VEC_RAMP);
 
 	MIX_TO(b, error, VEC_KEEP, 0, { error, 1 }, { b->ones, 0.5 });
 	pool_wide(b, setup, error);
@@ -252,7 +255,7 @@ static void scale_symbols(struct vec_builder *b, vec blocks, const struct fit *f
 			  vec log_amplitude)
 {
 	enum { LEVEL_MAX_SHIFT = 9 + VEC_SOFT_SHIFT, SPARE_SHIFT = 6 };
-	const vec absent = vec_product(b, b->log_one, rows(vec_not(b, VEC_ROW_PRESENT)));
+	const vec absent = phy_vec_product(b, b->log_one, rows(phy_vec_not(b, VEC_ROW_PRESENT)));
 	const vec short_of = MIX(b, VEC_RAMP, LEVEL_MAX_SHIFT - 4 - VEC_SOFT_SHIFT,
 				 { fit->log_levels, 1 }, { log_sir, -1 });
 	const vec scale = MIX(b, VEC_EXP, LEVEL_MAX_SHIFT + SPARE_SHIFT, { short_of, -1 },
@@ -260,14 +263,14 @@ static void scale_symbols(struct vec_builder *b, vec blocks, const struct fit *f
 
 	MIX_TO(b, VEC_ROW_LEVEL, VEC_EXP, LEVEL_MAX_SHIFT, { short_of, -1 }, { absent, -100 });
 	for (unsigned n = 0; n < VEC_BLOCKS; n++)
-		vec_put(b, VEC_ROW_SYMBOLS + n, scale, rows(blocks + n), 1,
-			VEC_LEVEL_SHIFT + SPARE_SHIFT, VEC_KEEP);
+		phy_vec_put(b, VEC_ROW_SYMBOLS + n, scale, rows(blocks + n), 1,
+			    VEC_LEVEL_SHIFT + SPARE_SHIFT, VEC_KEEP);
 }
 
 static void put_db(struct vec_builder *b, vec target, vec log)
 {
-	vec_put(b, target, log, times(lround(64 * UTRAPHY_FRACTION_ONE * 10 * log10(2))), 1,
-		VEC_LOG_SHIFT + 6, VEC_KEEP);
+	phy_vec_put(b, target, log, times(lround(64 * UTRAPHY_FRACTION_ONE * 10 * log10(2))), 1,
+		    VEC_LOG_SHIFT + 6, VEC_KEEP);
 }
 
 static void report(struct vec_builder *b, const struct vec_setup *setup,
@@ -275,8 +278,9 @@ static void report(struct vec_builder *b, const struct vec_setup *setup,
 		   vec log_amplitude)
 {
 	enum { LOG_FULL_SCALE = 30 };
-	const vec exponent = vec_product(b, b->log_one, rows(vec_parameter(b, VEC_JOB_EXPONENT)));
-	const vec absent = vec_not(b, VEC_ROW_PRESENT);
+	const vec exponent =
+		phy_vec_product(b, b->log_one, rows(phy_vec_parameter(b, VEC_JOB_EXPONENT)));
+	const vec absent = phy_vec_not(b, VEC_ROW_PRESENT);
 	const vec turn = MIX(b, VEC_KEEP, 0, { fit->turn_removed, 1 }, { fit->turn, 1 });
 	const double hz = PHY_TDD128_CHIP_RATE / (2 * M_PI * TIME_CHIPS);
 
@@ -287,16 +291,17 @@ static void report(struct vec_builder *b, const struct vec_setup *setup,
 		   { setup->log_antennas, -1 }, { setup->log_share, 2 }, { log_amplitude, 2 },
 		   { exponent, -2 }));
 	put_db(b, VEC_ROW_SIR, log_sir);
-	vec_put(b, VEC_ROW_FREQUENCY, turn, times(lround(64 * hz)), 1, TURN_SHIFT + 6, VEC_KEEP);
+	phy_vec_put(b, VEC_ROW_FREQUENCY, turn, times(lround(64 * hz)), 1, TURN_SHIFT + 6,
+		    VEC_KEEP);
 	for (vec row = VEC_ROW_POWER; row <= VEC_ROW_DELAY; row++) {
 		if (row <= VEC_ROW_SIR)
-			vec_add(b, absent, times(UTRAPHY_DB_NONE), 1);
-		vec_put(b, row, row, rows(VEC_ROW_PRESENT), 1, 0, VEC_KEEP);
+			phy_vec_add(b, absent, times(UTRAPHY_DB_NONE), 1);
+		phy_vec_put(b, row, row, rows(VEC_ROW_PRESENT), 1, 0, VEC_KEEP);
 	}
 }
 
-void vec_measure(struct vec_builder *b, const struct vec_setup *setup,
-		 const struct vec_channel *channel, const struct vec_symbols *symbols)
+void phy_vec_measure(struct vec_builder *b, const struct vec_setup *setup,
+		     const struct vec_channel *channel, const struct vec_symbols *symbols)
 {
 	/* Above these SIRs decisions are nearly all right, so errors measured from them are true.
 	 */
@@ -310,7 +315,7 @@ void vec_measure(struct vec_builder *b, const struct vec_setup *setup,
 
 		for (unsigned i = 1; i < POWERS; i++)
 			term[i] = term[i - 1] * block_time(n) / i;
-		series[n] = vec_constants(b, term, POWERS);
+		series[n] = phy_vec_constants(b, term, POWERS);
 	}
 	start_fit(b, setup, symbols, &fit);
 	for (unsigned round = 0; round < ROUNDS; round++) {
@@ -331,9 +336,9 @@ void vec_measure(struct vec_builder *b, const struct vec_setup *setup,
 	const vec hidden = MIX(b, VEC_RAMP, 0, { fit.log_predicted, 1 }, { noise, -1 });
 	const vec inflated = MIX(b, VEC_RAMP, 0, { amplitude, 1 }, { fit.log_start, -1 });
 
-	vec_put(b, hidden, hidden, rows(doubt), 1, 0, VEC_KEEP);
-	vec_add(b, amplitude, times(1), 1);
-	vec_put(b, amplitude, inflated, minus(rows(doubt)), 1, 0, VEC_KEEP);
+	phy_vec_put(b, hidden, hidden, rows(doubt), 1, 0, VEC_KEEP);
+	phy_vec_add(b, amplitude, times(1), 1);
+	phy_vec_put(b, amplitude, inflated, minus(rows(doubt)), 1, 0, VEC_KEEP);
 
 	const vec sir = MIX(b, VEC_KEEP, 0, { amplitude, 2 }, { noise, -1 }, { hidden, -1 });
 

@@ -3,7 +3,7 @@
 
 #include "model/stages.h"
 
-bool vec_program_init(struct vec_program *program)
+bool phy_vec_program_init(struct vec_program *program)
 {
 	struct vec_builder builder;
 	struct vec_setup setup;
@@ -11,12 +11,12 @@ bool vec_program_init(struct vec_program *program)
 	struct vec_equations equations;
 	struct vec_symbols symbols;
 
-	vec_start(&builder, program);
-	vec_set_up(&builder, &setup);
-	vec_estimate(&builder, &setup, &channel);
-	vec_find_delay(&builder, &channel);
-	vec_correlate(&builder, &setup, &channel, &equations);
-	vec_solve(&builder, &setup, &equations, &symbols);
-	vec_measure(&builder, &setup, &channel, &symbols);
+	phy_vec_start(&builder, program);
+	phy_vec_set_up(&builder, &setup);
+	phy_vec_estimate(&builder, &setup, &channel);
+	phy_vec_find_delay(&builder, &channel);
+	phy_vec_correlate(&builder, &setup, &channel, &equations);
+	phy_vec_solve(&builder, &setup, &equations, &symbols);
+	phy_vec_measure(&builder, &setup, &channel, &symbols);
 	return !builder.overflowed;
 }

@@ -17,6 +17,6 @@ struct vec_program {
 };
 
 /* Returns false where the program has outgrown the engine. */
-bool vec_program_init(struct vec_program *program);
+bool phy_vec_program_init(struct vec_program *program);
 
 #endif

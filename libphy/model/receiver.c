@@ -18,13 +18,13 @@ struct phy_model *phy_model_new(void)
 {
 	struct phy_model *model = phy_zalloc(sizeof(*model));
 
-	if (!model || !vec_program_init(&model->program)) {
+	if (!model || !phy_vec_program_init(&model->program)) {
 		free(model);
 		return NULL;
 	}
-	vec_curves_init(&model->machine.curves);
+	phy_vec_curves_init(&model->machine.curves);
 	for (unsigned cell = 0; cell < PHY_CELLS; cell++)
-		vec_cell_init(&model->cell[cell], cell);
+		phy_vec_cell_init(&model->cell[cell], cell);
 	return model;
 }
 
@@ -159,8 +159,8 @@ static void write_soft_bits(const struct vec_machine *machine,
 		const bool control = symbol >= field_symbols &&
 				     symbol < field_symbols + control_symbols(checked, index);
 
-		soft += vec_demap(vec_element(machine, row * VEC_LANES + lane), level,
-				  burst->modulation, control, soft);
+		soft += phy_vec_demap(vec_element(machine, row * VEC_LANES + lane), level,
+				      burst->modulation, control, soft);
 	}
 }
 
@@ -213,7 +213,7 @@ int phy_model_receive(struct phy_model *model, const struct phy_spans *spans, ui
 	set_parameters(machine, &checked, spans->aux_in.bytes, exponent);
 	machine->cell = &model->cell[head->cell];
 
-	vec_run(machine, &model->program);
+	phy_vec_run(machine, &model->program);
 
 	if (spans->aux_out.bytes)
 		write_taps(machine, head, spans->aux_out.data, exponent);

@@ -74,13 +74,13 @@ struct vec_symbols {
 	vec noise; /* the power of their errors that the equations predict, over theirs, in 2^16 */
 };
 
-void vec_set_up(struct vec_builder *b, struct vec_setup *setup);
+void phy_vec_set_up(struct vec_builder *b, struct vec_setup *setup);
 
 /* `log_power` has the power of the 128 least-squares taps, summed over the antennas. */
-vec vec_estimate_noise(struct vec_builder *b, const struct vec_setup *setup, vec log_power);
+vec phy_vec_estimate_noise(struct vec_builder *b, const struct vec_setup *setup, vec log_power);
 
 /* The log of the gamma distribution's quantile: how far a mean of `count` noise powers strays. */
-vec vec_log_quantile(struct vec_builder *b, vec log_count, double deviations);
+vec phy_vec_log_quantile(struct vec_builder *b, vec log_count, double deviations);
 
 /* From a sample's noise power to that of a tap in half steps; all cells are within 0.1 dB. */
 #define VEC_LOG_NOISE_GAIN (2 - 7 + 0.166)
@@ -89,17 +89,17 @@ vec vec_log_quantile(struct vec_builder *b, vec log_count, double deviations);
 #define VEC_RARE 2.05
 #define VEC_NEVER 3.83
 
-void vec_estimate(struct vec_builder *b, const struct vec_setup *setup,
-		  struct vec_channel *channel);
-void vec_find_delay(struct vec_builder *b, const struct vec_channel *channel);
-void vec_correlate(struct vec_builder *b, const struct vec_setup *setup,
-		   const struct vec_channel *channel, struct vec_equations *equations);
-void vec_solve(struct vec_builder *b, const struct vec_setup *setup,
-	       const struct vec_equations *equations, struct vec_symbols *symbols);
-void vec_measure(struct vec_builder *b, const struct vec_setup *setup,
-		 const struct vec_channel *channel, const struct vec_symbols *symbols);
+void phy_vec_estimate(struct vec_builder *b, const struct vec_setup *setup,
+		      struct vec_channel *channel);
+void phy_vec_find_delay(struct vec_builder *b, const struct vec_channel *channel);
+void phy_vec_correlate(struct vec_builder *b, const struct vec_setup *setup,
+		       const struct vec_channel *channel, struct vec_equations *equations);
+void phy_vec_solve(struct vec_builder *b, const struct vec_setup *setup,
+		   const struct vec_equations *equations, struct vec_symbols *symbols);
+void phy_vec_measure(struct vec_builder *b, const struct vec_setup *setup,
+		     const struct vec_channel *channel, const struct vec_symbols *symbols);
 
 /* A constellation's mean power, in levels squared. */
-double vec_levels_power(enum utraphy_modulation modulation);
+double phy_vec_levels_power(enum utraphy_modulation modulation);
 
 #endif

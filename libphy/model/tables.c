@@ -35,7 +35,7 @@ static void invert(const uint8_t *turns, int16_t *filter)
 	}
 }
 
-void vec_cell_init(struct vec_cell *sequences, unsigned cell)
+void phy_vec_cell_init(struct vec_cell *sequences, unsigned cell)
 {
 	uint8_t turns[VEC_CHIPS];
 
@@ -54,7 +54,7 @@ static struct vec_segment segment(double from, double to)
 	return (struct vec_segment){ start, lround(ldexp(to, VEC_CURVE_SHIFT)) - start };
 }
 
-void vec_curves_init(struct vec_curves *curves)
+void phy_vec_curves_init(struct vec_curves *curves)
 {
 	const double step = 1.0 / (1 << VEC_SEGMENT_BITS);
 

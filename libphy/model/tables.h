@@ -33,7 +33,7 @@ struct vec_curves {
 	struct vec_segment log[1 << VEC_SEGMENT_BITS], exp[1 << VEC_SEGMENT_BITS];
 };
 
-void vec_cell_init(struct vec_cell *sequences, unsigned cell);
-void vec_curves_init(struct vec_curves *curves);
+void phy_vec_cell_init(struct vec_cell *sequences, unsigned cell);
+void phy_vec_curves_init(struct vec_curves *curves);
 
 #endif

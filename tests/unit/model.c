@@ -224,7 +224,7 @@ START_TEST(every_cell_inverts_its_midamble)
 		uint8_t turns[PHY_MIDAMBLE_PERIOD];
 		struct vec_cell sequences;
 
-		vec_cell_init(&sequences, cell);
+		phy_vec_cell_init(&sequences, cell);
 		phy_midamble(cell, 16, PHY_MIDAMBLE_PERIOD, turns);
 		for (unsigned tap = 0; tap < PHY_MIDAMBLE_PERIOD; tap++) {
 			double complex sum = tap ? 0 : -(1 << VEC_FILTER_SHIFT);
@@ -343,7 +343,7 @@ START_TEST(revision_1_stays_as_it_is)
 	for (unsigned cell = 0; cell < PHY_CELLS; cell++) {
 		struct vec_cell sequences;
 
-		vec_cell_init(&sequences, cell);
+		phy_vec_cell_init(&sequences, cell);
 		hash = hash_bytes(hash, &sequences, sizeof(sequences));
 		if (cell % 7)
 			continue;
