@@ -3,11 +3,13 @@
 
 .PHONY: run bench
 
-run: $(B)/bin/utraphy ## the main job: a loaded carrier, then a recording and its scan
+run: $(B)/bin/utraphy ## the main job: a loaded carrier, a recording and its scan, then a whole cell
 	$< demo
 	@echo
 	$< gen examples/tdd128.ini -o $(B)/tdd128.sigmf-data
 	$< scan $(B)/tdd128.sigmf-data
+	@echo
+	$< run examples/node-b.ini
 
 $(B)/tests/bench: $(call objects,$(B),$(call sources,tests/bench)) $(B)/lib/libsupport.a \
 		$(call internals,$(B))

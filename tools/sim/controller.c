@@ -51,6 +51,8 @@ int sim_controller_init(struct sim_controller *controller, struct phy_cell *cell
 					direction ? "downlink" : "uplink");
 		for (unsigned t = 0; t < SIM_TERMINALS_MAX; t++) {
 			controller->call[t].link = -1;
+			controller->call[t].measurement =
+				(struct phy_measurement){ NAN, NAN, NAN, NAN, NAN, NAN, NAN };
 			controller->call[t].flow[direction] =
 				(struct sim_flow){ t, reference, service->pause_percent };
 		}
@@ -157,7 +159,7 @@ static int admit(struct sim_controller *controller, unsigned terminal, uint64_t 
 		leaves_of(&config[0], controller->leaves[setup.carrier]);
 		leaves_of(&config[1], controller->leaves[setup.carrier]);
 		call->setup = setup;
-		call->asked_tick = tick;
+		call->asked_s = 1e-3 * (double)tick * sim_tick_ms(controller->config.mode);
 		return 0;
 	}
 	controller->refused++;

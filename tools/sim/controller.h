@@ -28,7 +28,8 @@ struct sim_call {
 	int link; /* negative until it has one */
 	struct sim_setup setup;
 	bool needs_setup, in_sync;
-	uint64_t asked_tick, data_tick; /* the second is 0 until it has been in sync */
+	double asked_s;
+	uint64_t data_tick; /* 0 until it has been in sync */
 	struct sim_flow flow[2]; /* by direction */
 	struct phy_measurement measurement; /* the last */
 };

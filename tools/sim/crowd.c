@@ -110,7 +110,6 @@ static int add_terminal(struct sim_crowd *crowd, const struct sim_crowd_params *
 		.waits_for_paging = number % 2,
 		.echoes = params->echo,
 		.pause_percent = params->pause_percent,
-		.end_tick = UINT64_MAX,
 		.radio = { terminal, hear, send },
 	};
 
@@ -185,7 +184,7 @@ struct sim_terminal *sim_crowd_terminal(struct sim_crowd *crowd, unsigned number
 	return number < crowd->terminals ? &crowd->terminal[number] : NULL;
 }
 
-int sim_crowd_transmit(struct sim_crowd *crowd, uint64_t tick, struct phy_cell *cell,
+int sim_crowd_transmit(struct sim_crowd *crowd, uint64_t tick, bool quiet, struct phy_cell *cell,
 		       struct phy_error *err)
 {
 	const float noise = 32768 * amplitude(NODE_B_NOISE_DBM - SIM_RECEIVE_FULL_SCALE_DBM);
@@ -200,7 +199,7 @@ int sim_crowd_transmit(struct sim_crowd *crowd, uint64_t tick, struct phy_cell *
 	for (unsigned c = 0; c < crowd->cell.carriers; c++)
 		memset(crowd->uplink[c], 0, sizeof(float complex) * TICK_CHIPS * antennas);
 	for (unsigned t = 0; t < crowd->terminals; t++) {
-		const int ret = sim_handset_transmit(&crowd->terminal[t].handset, err);
+		const int ret = sim_handset_transmit(&crowd->terminal[t].handset, quiet, err);
 
 		if (ret)
 			return phy_fail_in(err, ret, "terminal %u", t);

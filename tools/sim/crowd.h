@@ -40,7 +40,7 @@ struct sim_terminal *sim_crowd_terminal(struct sim_crowd *crowd, unsigned number
  * For each tick from 0: the first fills in the cell's uplink samples, and the second takes its
  * downlink samples. Both return 0, or a terminal's error.
  */
-int sim_crowd_transmit(struct sim_crowd *crowd, uint64_t tick, struct phy_cell *cell,
+int sim_crowd_transmit(struct sim_crowd *crowd, uint64_t tick, bool quiet, struct phy_cell *cell,
 		       struct phy_error *err);
 int sim_crowd_receive(struct sim_crowd *crowd, uint64_t tick, const struct phy_cell *cell,
 		      struct phy_error *err);

@@ -165,7 +165,7 @@ static int send_up(void *context, unsigned trch, unsigned format, const uint8_t 
 	return phy_ue_send(context, trch, format, bits, err);
 }
 
-int sim_handset_transmit(struct sim_handset *handset, struct phy_error *err)
+int sim_handset_transmit(struct sim_handset *handset, bool quiet, struct phy_error *err)
 {
 	const struct phy_ue_status status = phy_ue_status(handset->ue);
 	int ret = 0;
@@ -175,8 +175,7 @@ int sim_handset_transmit(struct sim_handset *handset, struct phy_error *err)
 	if (status.in_sync && !handset->data_tick)
 		handset->data_tick = ROUND_UP(status.tick + SIM_SETTLE_TICKS,
 					      sim_longest_ticks(&handset->config[UTRAPHY_UPLINK]));
-	if (handset->data_tick && status.tick >= handset->data_tick &&
-	    status.tick < handset->end_tick && !handset->echoes)
+	if (handset->data_tick && status.tick >= handset->data_tick && !quiet && !handset->echoes)
 		ret = sim_flow_send(&handset->flow[UTRAPHY_UPLINK], status.tick, send_up,
 				    handset->ue, err);
 	return ret ? ret : phy_ue_transmit(handset->ue, err);

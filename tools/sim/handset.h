@@ -11,7 +11,6 @@ struct sim_handset {
 	unsigned number;
 	bool waits_for_paging, echoes;
 	unsigned pause_percent;
-	uint64_t end_tick; /* of its own count; no TTI starts from here on */
 	struct phy_ue_hooks radio; /* its context, hear and send */
 
 	struct phy_ue *ue;
@@ -23,10 +22,11 @@ struct sim_handset {
 	struct phy_error error;
 };
 
-/* All three return 0 or a negative errno value. Times are those of phy_ue_receive(). */
+/* All three return 0 or a negative errno value. Times are those of phy_ue_receive(). A
+ * terminal that is `quiet` starts no TTI. */
 int sim_handset_start(struct sim_handset *handset, enum utraphy_mode mode, int64_t now,
 		      uint64_t seed, struct phy_error *err);
 int sim_handset_receive(struct sim_handset *handset, int64_t now, struct phy_error *err);
-int sim_handset_transmit(struct sim_handset *handset, struct phy_error *err);
+int sim_handset_transmit(struct sim_handset *handset, bool quiet, struct phy_error *err);
 
 #endif

@@ -9,7 +9,7 @@ enum { STRETCH_TICKS = 32, CYCLE_TICKS = 4096 /* a terminal knows the time no fu
 
 unsigned sim_tti_ticks(const struct phy_cctrch_config *config, unsigned trch)
 {
-	return config->trch[trch].tti_ms / (config->mode == UTRAPHY_MODE_TDD128 ? 5 : 10);
+	return config->trch[trch].tti_ms / sim_tick_ms(config->mode);
 }
 
 unsigned sim_longest_ticks(const struct phy_cctrch_config *config)

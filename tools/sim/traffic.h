@@ -25,6 +25,11 @@ int sim_flow_send(struct sim_flow *flow, uint64_t tick, sim_block_sink *sink, vo
 /* Counts a TTI's blocks. Without `compare`, a good CRC is enough. */
 void sim_flow_check(struct sim_flow *flow, const struct phy_indication *blocks, bool compare);
 
+static inline unsigned sim_tick_ms(enum utraphy_mode mode)
+{
+	return mode == UTRAPHY_MODE_TDD128 ? 5 : 10;
+}
+
 /* The ticks in a transport channel's TTI, and in the longest. */
 unsigned sim_tti_ticks(const struct phy_cctrch_config *config, unsigned trch);
 unsigned sim_longest_ticks(const struct phy_cctrch_config *config);

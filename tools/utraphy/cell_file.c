@@ -234,6 +234,9 @@ static const struct ini_section sections[] = {
 	{ "recording", recording_keys, .offset = AT(cell_file, air.recording) },
 	{ "channel", channel_keys, .offset = AT(cell_file, air.channel) },
 	{ "path", path_keys, .begin = begin_path },
+	{ "node_b", cell_node_b_keys, .offset = AT(cell_file, network) },
+	{ "link", cell_link_keys, .offset = AT(cell_file, network) },
+	{ "terminals", cell_terminal_keys, .offset = AT(cell_file, network) },
 	{ 0 },
 };
 
@@ -243,6 +246,7 @@ int cell_file_read(const char *path, struct cell_file *file, struct phy_error *e
 
 	*file = (struct cell_file){
 		.switching_point = 3,
+		.network = cell_network_defaults,
 		.air.cell.dwpts_gain_db = 10 * log10(PHY_BCH_CODES),
 		.air.channel.snr_db = INFINITY,
 		.air.recording = { .rate_hz = 4 * PHY_TDD128_CHIP_RATE,

@@ -4,6 +4,7 @@
 #define UTRAPHY_CELL_FILE_H
 
 #include "sim/air.h"
+#include "utraphy/cell_network.h"
 
 #define CELL_RATE_MAX_HZ 1e9
 #define CELL_DURATION_MAX_MS 86400e3
@@ -31,6 +32,7 @@ struct cell_file {
 	} group[CELL_GROUPS_MAX];
 	unsigned groups;
 	struct sim_air_params air;
+	struct cell_network network;
 };
 
 /* Reads a file and checks it. Returns 0 or a negative errno value; the error names file and line.

@@ -7,6 +7,7 @@
 
 /* clang-format off */
 #define CLI_COMMANDS(X) \
+	X(run) \
 	X(demo) \
 	X(burst) \
 	X(demod) \

@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "sim/network.h"
+
+#include <errno.h>
+
+#include "error.h"
+#include "util.h"
+
+int sim_network_new(const struct phy_cell_config *config, const struct phy_queue_params *queue,
+		    const struct sim_service *service, const struct sim_crowd_params *crowd,
+		    struct sim_network **network, struct phy_error *err)
+{
+	struct sim_network *made = calloc(1, sizeof(*made));
+	int ret = made ? phy_cell_open(config, queue, &made->cell, err) :
+			 phy_fail(err, -ENOMEM, "no memory for a cell");
+
+	if (!ret)
+		ret = sim_controller_init(&made->controller, made->cell, config, service, err);
+	if (!ret && crowd) {
+		made->controller.paged_end = crowd->terminals;
+		ret = sim_crowd_new(crowd, config, &made->crowd, err);
+	}
+	if (ret)
+		sim_network_free(made);
+	*network = ret ? NULL : made;
+	return ret;
+}
+
+void sim_network_free(struct sim_network *network)
+{
+	if (!network)
+		return;
+	sim_crowd_free(network->crowd);
+	phy_cell_close(network->cell);
+	free(network);
+}
+
+uint64_t sim_network_tick_ns(const struct sim_network *network)
+{
+	return (uint64_t)1000000 * sim_tick_ms(network->controller.config.mode);
+}
+
+double sim_network_seconds(const struct sim_network *network)
+{
+	return 1e-9 * (double)(network->tick * sim_network_tick_ns(network));
+}
+
+void sim_network_end_at(struct sim_network *network, uint64_t end_tick)
+{
+	const struct phy_cctrch_config *reference = network->controller.reference;
+	const unsigned longest =
+		MAX(sim_longest_ticks(&reference[0]), sim_longest_ticks(&reference[1]));
+
+	network->controller.end_tick = end_tick - end_tick % longest;
+}
+
+typedef int run_slots(struct phy_cell *cell, uint64_t tick, unsigned last_slot,
+		      uint64_t deadline_ns, struct phy_error *err);
+
+static int timed(struct sim_network *network, run_slots *run, unsigned last_slot,
+		 uint64_t budget_ns, struct phy_error *err)
+{
+	const uint64_t start_ns = phy_clock_ns(CLOCK_MONOTONIC);
+	const int ret = run(network->cell, network->tick, last_slot,
+			    budget_ns ? start_ns + budget_ns : 0, err);
+
+	network->busy_ns += phy_clock_ns(CLOCK_MONOTONIC) - start_ns;
+	return ret == -ETIME ? 0 : ret;
+}
+
+static int take_indications(struct sim_network *network, struct phy_error *err)
+{
+	int ret = 0;
+
+	for (const struct phy_indication *next; !ret && (next = phy_cell_next(network->cell));) {
+		if (network->tap)
+			network->tap(network->tap_context, next);
+		ret = sim_controller_indicate(&network->controller, next, err);
+	}
+	return ret;
+}
+
+int sim_network_step(struct sim_network *network, uint64_t budget_ns, struct phy_error *err)
+{
+	const bool quiet = network->tick >= network->controller.end_tick;
+	int ret = sim_controller_request(&network->controller, network->tick, err);
+
+	if (!ret)
+		ret = timed(network, phy_cell_transmit, 0, budget_ns, err);
+	if (!ret && network->crowd)
+		ret = sim_crowd_transmit(network->crowd, network->tick, quiet, network->cell, err);
+	if (!ret)
+		ret = timed(network, phy_cell_receive, PHY_CELL_SLOTS_MAX, budget_ns, err);
+	if (!ret)
+		ret = take_indications(network, err);
+	if (!ret)
+		ret = timed(network, phy_cell_transmit, PHY_CELL_SLOTS_MAX, budget_ns, err);
+	if (!ret && network->crowd)
+		ret = sim_crowd_receive(network->crowd, network->tick, network->cell, err);
+	network->tick++;
+	return ret;
+}
+
+struct sim_flow sim_network_flow(struct sim_network *network, unsigned terminal,
+				 enum utraphy_direction direction)
+{
+	const struct sim_terminal *emulated =
+		network->crowd ? sim_crowd_terminal(network->crowd, terminal) : NULL;
+	const struct sim_flow *here = &network->controller.call[terminal].flow[direction];
+
+	if (!emulated)
+		return *here;
+
+	const struct sim_flow *there = &emulated->handset.flow[direction];
+	struct sim_flow flow = direction == UTRAPHY_UPLINK ? *here : *there;
+
+	flow.sent = direction == UTRAPHY_UPLINK ? there->sent : here->sent;
+	return flow;
+}

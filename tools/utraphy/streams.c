@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "utraphy/streams.h"
+
+#include <errno.h>
+#include <math.h>
+
+#include "error.h"
+#include "util.h"
+#include "utraphy/cli.h"
+
+static size_t tick_samples(const struct streams *streams)
+{
+	return streams->chips * streams->carriers * streams->antennas;
+}
+
+static int open_input(struct streams *streams, const struct stream_paths *paths,
+		      const struct iq_params *expected, struct phy_error *err)
+{
+	const int ret = iq_open(paths->uplink_in, &(struct iq_params){ paths->format },
+				&streams->uplink_in, err);
+
+	if (ret)
+		return ret;
+
+	const struct iq_info *info = iq_info(streams->uplink_in);
+
+	if (info->rate_hz != 0 && fabs(info->rate_hz - expected->rate_hz) > 1)
+		return phy_fail(
+			err, -EINVAL,
+			"%.100s has %.10g samples a second; a cell takes the chip rate, %.10g",
+			paths->uplink_in, info->rate_hz, expected->rate_hz);
+	if (info->channels > 1 && info->channels != expected->channels)
+		return phy_fail(err, -EINVAL,
+				"%.100s has %u channels; the cell's carriers and antennas make %u",
+				paths->uplink_in, info->channels, expected->channels);
+	return 0;
+}
+
+int streams_open(struct streams *streams, const struct stream_paths *paths,
+		 const struct phy_cell_config *config, struct phy_error *err)
+{
+	const struct iq_params params = { paths->format, PHY_TDD128_CHIP_RATE,
+					  config->antennas * config->carriers };
+	int ret = 0;
+
+	*streams = (struct streams){ .antennas = config->antennas,
+				     .carriers = config->carriers,
+				     .chips = PHY_TDD128_SUBFRAME_CHIPS };
+	streams->tick = calloc(tick_samples(streams), sizeof(*streams->tick));
+	if (!streams->tick)
+		return phy_fail(err, -ENOMEM, "no memory for a tick of samples");
+	if (paths->uplink_in)
+		ret = open_input(streams, paths, &params, err);
+	if (!ret && paths->uplink_out)
+		ret = iq_create(paths->uplink_out, &params, &streams->uplink_out, err);
+	if (!ret && paths->downlink_out)
+		ret = iq_create(paths->downlink_out, &params, &streams->downlink_out, err);
+	return ret;
+}
+
+/* The cell's samples of a carrier lie in runs of `antennas`, with the other carriers' between. */
+static float complex *value_of(const struct streams *streams, unsigned carrier, size_t index)
+{
+	return &streams->tick[(index / streams->antennas * streams->carriers + carrier) *
+				      streams->antennas +
+			      index % streams->antennas];
+}
+
+static int16_t to_16_bits(float value)
+{
+	return (int16_t)lrintf(CLAMP(32768 * value, INT16_MIN, INT16_MAX));
+}
+
+int streams_read(struct streams *streams, struct phy_cell *cell, struct phy_error *err)
+{
+	if (!streams->uplink_in)
+		return 1;
+
+	const ssize_t got = iq_read(streams->uplink_in, streams->tick, tick_samples(streams), err);
+
+	if (got < 0)
+		return (int)got;
+	if ((size_t)got < tick_samples(streams)) {
+		const char *warning = iq_warning(streams->uplink_in);
+
+		if (warning)
+			cli_warn("%s", warning);
+		if (got)
+			cli_warn("the uplink is truncated: its last %zd samples make no whole tick",
+				 got);
+		return 0;
+	}
+	for (unsigned c = 0; c < streams->carriers; c++) {
+		struct utraphy_sample *samples = phy_cell_uplink(cell, c);
+
+		for (size_t i = 0; i < streams->chips * streams->antennas; i++)
+			samples[i] = (struct utraphy_sample){
+				to_16_bits(crealf(*value_of(streams, c, i))),
+				to_16_bits(cimagf(*value_of(streams, c, i)))
+			};
+	}
+	return 1;
+}
+
+static int write_tick(struct streams *streams, struct phy_cell *cell, struct iq_writer *writer,
+		      struct phy_error *err)
+{
+	for (unsigned c = 0; writer && c < streams->carriers; c++) {
+		const struct utraphy_sample *samples = writer == streams->uplink_out ?
+							       phy_cell_uplink(cell, c) :
+							       phy_cell_downlink(cell, c);
+
+		for (size_t i = 0; i < streams->chips * streams->antennas; i++)
+			*value_of(streams, c, i) =
+				((float)samples[i].i + I * (float)samples[i].q) / 32768;
+	}
+	return writer ? iq_write(writer, streams->tick, tick_samples(streams), err) : 0;
+}
+
+int streams_write(struct streams *streams, struct phy_cell *cell, struct phy_error *err)
+{
+	const int ret = write_tick(streams, cell, streams->uplink_out, err);
+
+	return ret ? ret : write_tick(streams, cell, streams->downlink_out, err);
+}
+
+int streams_commit(struct streams *streams, struct phy_error *err)
+{
+	const int ret = streams->uplink_out ? iq_commit(streams->uplink_out, err) : 0;
+
+	return ret || !streams->downlink_out ? ret : iq_commit(streams->downlink_out, err);
+}
+
+void streams_close(struct streams *streams)
+{
+	if (streams->uplink_in)
+		iq_close(streams->uplink_in);
+	iq_writer_free(streams->uplink_out);
+	iq_writer_free(streams->downlink_out);
+	free(streams->tick);
+}
