@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* A CCTrCH that cannot work is refused with the reason. */
+#include <errno.h>
+
+#include "mux/cctrch.h"
+#include "unit/test.h"
+
+static struct phy_cctrch_config config;
+
+static void expect(const char *cause)
+{
+	struct phy_cctrch *cctrch;
+	struct phy_error err;
+
+	ck_assert_msg(phy_cctrch_new(&config, &cctrch, &err) == -EINVAL, "no \"%s\"", cause);
+	ck_assert_msg(strstr(err.text, cause), "%s", err.text);
+	ck_assert_ptr_null(cctrch);
+}
+
+#define REFUSED(reference, change, cause)                                         \
+	do {                                                                      \
+		ck_assert_int_eq(phy_reference_get(reference, &config, NULL), 0); \
+		(change);                                                         \
+		expect(cause);                                                    \
+	} while (0)
+
+START_TEST(fields_out_of_range_are_named)
+{
+	REFUSED("ul-64k", config.trchs = 9, "trchs is 9");
+	REFUSED("ul-64k", config.phchs = 0, "phchs is 0");
+	REFUSED("ul-64k", config.combinations = 1025, "combinations is 1025");
+	REFUSED("ul-64k", config.direction = 2, "direction is 2");
+	REFUSED("ul-64k", config.modulation = UTRAPHY_64QAM, "modulation is 3");
+	REFUSED("ul-64k", config.puncturing_limit_percent = 39, "puncturing_limit_percent is 39");
+	REFUSED("ul-64k", config.turbo_iterations = 16, "turbo_iterations is 16");
+	REFUSED("ul-64k", config.reserved[ARRAY_SIZE(config.reserved) - 1] = 1, "reserved");
+	REFUSED("ul-64k", config.trch[1].code = 4, "trch[1]: code is 4");
+	REFUSED("ul-64k", config.trch[1].crc_bits = 10, "trch[1]: crc_bits is 10");
+	REFUSED("ul-64k", config.trch[0].tti_ms = 30, "trch[0]: tti_ms is 30");
+	REFUSED("ul-64k", config.trch[0].rate_matching = 0, "rate_matching is 0");
+	REFUSED("ul-64k", config.trch[0].formats = 33, "formats is 33");
+	REFUSED("ul-64k", config.trch[0].format[1].blocks = 513, "format[1]: blocks is 513");
+	REFUSED("ul-64k", config.phch[0].slot = 0, "phch[0]: slot is 0");
+	REFUSED("ul-64k", config.phch[0].code = 3, "phch[0]: code is 3");
+	REFUSED("ul-64k", config.phch[0].slot_format = 200, "200");
+	REFUSED("ul-64k", config.combination[3][1] = 2, "combination[3][1] is 2");
+}
+END_TEST
+
+START_TEST(what_cannot_work_is_explained)
+{
+	REFUSED("ul-12.2k", config.puncturing_limit_percent = 68,
+		"combination[3]: too much puncturing: at a limit of 68% a frame needs 335 bits, and the physical channels hold 328");
+	REFUSED("ul-12.2k",
+		(config.puncturing_limit_percent = 40, config.trch[0].code = UTRAPHY_CODE_CONV_1_2,
+		 config.trch[0].format[1].block_bits = 600),
+		"trch[0] keeps 287 of its 632 bits");
+	REFUSED("tr-2m", (config.puncturing_limit_percent = 50), "trch[0] keeps");
+	REFUSED("ul-64k", config.trch[0].format[1] = ((struct phy_transport_format){ 512, 65535 }),
+		"too much puncturing");
+	REFUSED("ul-384k", config.phch[1].code = 4,
+		"phch[1]: code 4 of SF 8 collides with phch[0]");
+	REFUSED("dl-12.2k", config.phch[1].code = 1, "collides");
+	REFUSED("ul-144k", config.phch[0].slot = 3, "out of order");
+	REFUSED("ul-384k",
+		config.phch[2] = ((struct phy_phch){ .slot = 1, .slot_format = 10, .code = 6 }),
+		"third code");
+	REFUSED("dl-12.2k", config.phch[1].slot_format = 8, "only a slot's first channel");
+	REFUSED("ul-144k", config.phch[1].slot_format = 49, "TFCI word has 32 bits");
+	REFUSED("ul-12.2k", config.phch[0].slot_format = 16, "enough for 2");
+	REFUSED("ul-12.2k", config.phch[0].slot_format = 15, "enough for 1");
+	REFUSED("ul-12.2k", config.combination[2][1] = 0, "combination[2] repeats combination[0]");
+	REFUSED("ul-12.2k", config.trch[1].tti_ms = 5, "does not mix");
+	REFUSED("tr-2.4k", config.trch[0].tti_ms = 5, "the TTI is 5 ms");
+	ck_assert_int_eq(phy_reference_get("ul-1k", &config, NULL), -ENOENT);
+}
+END_TEST
+
+START_TEST(a_receiver_needs_its_whole_ring)
+{
+	struct phy_cctrch *cctrch;
+	struct phy_demux *demux;
+
+	ck_assert_int_eq(phy_reference_get("ul-64k", &config, NULL), 0);
+	ck_assert_int_eq(phy_cctrch_new(&config, &cctrch, NULL), 0);
+
+	const struct phy_buf ring = { &config, phy_cctrch_ring_bytes(cctrch) - 1 };
+
+	ck_assert_int_eq(phy_demux_new(cctrch, NULL, ring, &demux, NULL), -ENOBUFS);
+	phy_cctrch_free(cctrch);
+}
+END_TEST
+
+TEST_SUITE(transport)
+{
+	tcase_add_test(tests, fields_out_of_range_are_named);
+	tcase_add_test(tests, what_cannot_work_is_explained);
+	tcase_add_test(tests, a_receiver_needs_its_whole_ring);
+}
