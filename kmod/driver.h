@@ -43,6 +43,7 @@ enum utraphy_counter {
 	UTRAPHY_QUEUE_COUNTERS, /* those above are also kept for each queue */
 	UTRAPHY_REFUSED = UTRAPHY_QUEUE_COUNTERS,
 	UTRAPHY_RING_FULL,
+	UTRAPHY_ABANDONED,
 	UTRAPHY_BAD_COMPLETIONS,
 	UTRAPHY_WATCHDOG_RUNS,
 	UTRAPHY_WATCHDOG_REAPS,
@@ -82,8 +83,9 @@ struct utraphy_card {
 	struct delayed_work watchdog;
 	bool reset_wanted;
 	unsigned int failures; /* attempts in a row to bring the card up */
-	bool stalled; /* a queue timed out, and no job has ended well since */
-	u64 stalled_successes;
+	bool stalled; /* a queue has timed out, */
+	unsigned long stalled_since; /* at these jiffies, */
+	u64 stalled_progress; /* when the card had ended so many jobs */
 	u32 card_counter[UTRAPHY_CARD_COUNTERS]; /* as last read */
 };
 
@@ -192,9 +194,10 @@ int utraphy_uring_cmd_iopoll(struct io_uring_cmd *cmd, struct io_comp_batch *bat
 irqreturn_t utraphy_interrupt(int irq, void *data);
 void utraphy_jobs_admit(struct utraphy_queue *queue);
 void utraphy_jobs_refuse(struct utraphy_queue *queue, int error);
+void utraphy_jobs_settle(struct utraphy_queue *queue);
 void utraphy_jobs_flush(struct utraphy_queue *queue);
 bool utraphy_jobs_pending(struct utraphy_queue *queue);
-bool utraphy_jobs_stuck(struct utraphy_queue *queue, unsigned long timeout);
+bool utraphy_jobs_stuck(struct utraphy_queue *queue, unsigned long now, unsigned long timeout);
 
 /* memory.c */
 struct utraphy_memory *utraphy_memory_alloc(size_t bytes, bool contiguous, int node);

@@ -146,7 +146,11 @@ irqreturn_t utraphy_interrupt(int irq, void *data)
 	spin_unlock(&queue->lock);
 	if (found)
 		utraphy_count(queue->card, UTRAPHY_INTERRUPTS);
-	return IRQ_RETVAL(found);
+	/*
+	 * Even with nothing found. Users can collect completions early and raise test interrupts,
+	 * and must not get a vector disabled that way. No other device shares it.
+	 */
+	return IRQ_HANDLED;
 }
 
 int utraphy_uring_cmd_iopoll(struct io_uring_cmd *cmd, struct io_comp_batch *batch,
@@ -263,10 +267,24 @@ int utraphy_uring_cmd(struct io_uring_cmd *cmd, unsigned int issue_flags)
 	return ret;
 }
 
-/* Opens a queue that the card has just started. */
+static void abandon(struct utraphy_queue *queue)
+{
+	struct utraphy_tag *tag, *next;
+
+	list_for_each_entry_safe(tag, next, &queue->in_flight, link) {
+		utraphy_count(queue->card, UTRAPHY_ABANDONED);
+		end_job(queue, tag, queue->error);
+	}
+}
+
+/*
+ * Opens a queue that the card has just started. Jobs from before a restart end in the same step,
+ * so that whoever sees them fail can submit again at once.
+ */
 void utraphy_jobs_admit(struct utraphy_queue *queue)
 {
 	spin_lock_irq(&queue->lock);
+	abandon(queue);
 	queue->sq_tail = 0;
 	queue->sq_rung = 0;
 	queue->cq_head = 0;
@@ -283,16 +301,21 @@ void utraphy_jobs_refuse(struct utraphy_queue *queue, int error)
 	spin_unlock_irq(&queue->lock);
 }
 
-/* Ends every job of a queue that refuses new ones, and that the card can no longer write to. */
-void utraphy_jobs_flush(struct utraphy_queue *queue)
+/* Takes the last completions of a queue that has stopped, and then leaves its rings alone. */
+void utraphy_jobs_settle(struct utraphy_queue *queue)
 {
-	struct utraphy_tag *tag, *next;
-
 	spin_lock_irq(&queue->lock);
 	reap(queue);
 	queue->live = false;
-	list_for_each_entry_safe(tag, next, &queue->in_flight, link)
-		end_job(queue, tag, queue->error);
+	spin_unlock_irq(&queue->lock);
+}
+
+/* Ends every job of a queue that refuses new ones, and that the card can no longer write to. */
+void utraphy_jobs_flush(struct utraphy_queue *queue)
+{
+	utraphy_jobs_settle(queue);
+	spin_lock_irq(&queue->lock);
+	abandon(queue);
 	spin_unlock_irq(&queue->lock);
 }
 
@@ -312,7 +335,7 @@ bool utraphy_jobs_pending(struct utraphy_queue *queue)
  * Whether one job has been the oldest for @timeout jiffies. Its age would not do: a job at the back
  * of a deep queue waits long on a healthy card.
  */
-bool utraphy_jobs_stuck(struct utraphy_queue *queue, unsigned long timeout)
+bool utraphy_jobs_stuck(struct utraphy_queue *queue, unsigned long now, unsigned long timeout)
 {
 	struct utraphy_tag *oldest;
 	unsigned int found;
@@ -327,9 +350,9 @@ bool utraphy_jobs_stuck(struct utraphy_queue *queue, unsigned long timeout)
 	oldest = list_first_entry_or_null(&queue->in_flight, struct utraphy_tag, link);
 	if (oldest && !oldest->watched) {
 		oldest->watched = true;
-		queue->oldest_since = jiffies;
+		queue->oldest_since = now;
 	}
-	stuck = oldest && time_after_eq(jiffies, queue->oldest_since + timeout);
+	stuck = oldest && time_after_eq(now, queue->oldest_since + timeout);
 	spin_unlock_irq(&queue->lock);
 	return stuck;
 }

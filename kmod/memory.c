@@ -7,7 +7,7 @@
 #include <linux/cred.h>
 #include <linux/dma-mapping.h>
 #include <linux/moduleparam.h>
-#include <linux/sched/signal.h>
+#include <linux/sched.h>
 #include <linux/slab.h>
 
 #include "driver.h"

@@ -224,8 +224,8 @@ int utraphy_queue_start(struct utraphy_queue *queue)
 }
 
 /*
- * Takes a running queue's memory back from the card, if need be by resetting it, and ends the
- * unfinished jobs. Returns whether the card is still up.
+ * Takes a running queue's memory back from the card, if need be by resetting it. Returns
+ * whether the card is still up.
  */
 static bool stop_queue(struct utraphy_queue *queue, int error)
 {
@@ -235,7 +235,7 @@ static bool stop_queue(struct utraphy_queue *queue, int error)
 		utraphy_request_reset(queue->card, "a queue does not stop");
 		return false;
 	}
-	utraphy_jobs_flush(queue);
+	utraphy_jobs_settle(queue);
 	return true;
 }
 

@@ -9,6 +9,11 @@
 #define RETRY_DOUBLINGS 7U /* and then ever more rarely */
 #define LOCK_RETRY_MS 20
 
+static unsigned int period_ms(const struct utraphy_card *card)
+{
+	return min(card->info.timeout_ms / 4, WATCHDOG_MAX_MS);
+}
+
 /* Freezable, so that it keeps off a card that is going to sleep. */
 static void arm_watchdog(struct utraphy_card *card, unsigned int ms)
 {
@@ -71,10 +76,10 @@ static void bring_up(struct utraphy_card *card, enum utraphy_state from)
 		card->failures = min(card->failures + 1, RETRY_DOUBLINGS);
 		return;
 	}
-	pci_info(card->pdev, "card is ready again\n");
+	pci_info_ratelimited(card->pdev, "card is ready again\n");
 	card->failures = 0;
 	utraphy_card_set_state(card, UTRAPHY_STATE_READY);
-	utraphy_watchdog_kick(card);
+	arm_watchdog(card, period_ms(card));
 }
 
 /*
@@ -84,7 +89,7 @@ static void bring_up(struct utraphy_card *card, enum utraphy_state from)
 void utraphy_request_reset(struct utraphy_card *card, const char *why)
 {
 	if (card->info.state == UTRAPHY_STATE_READY)
-		pci_notice(card->pdev, "resetting: %s\n", why);
+		pci_notice_ratelimited(card->pdev, "resetting: %s\n", why);
 	if (!take_down(card, UTRAPHY_STATE_RESETTING))
 		return;
 	card->reset_wanted = true;
@@ -132,37 +137,43 @@ static void reset(struct utraphy_card *card)
 	}
 }
 
-static u64 successes(struct utraphy_card *card)
+/* The jobs that the card has ended, well or not. */
+static u64 progress(struct utraphy_card *card)
 {
 	return utraphy_counter_sum(card, UTRAPHY_COMPLETED) -
-	       utraphy_counter_sum(card, UTRAPHY_FAILED);
+	       utraphy_counter_sum(card, UTRAPHY_ABANDONED);
 }
 
-static void time_out(struct utraphy_queue *queue)
+/* Restarts the queue, unless that was tried a whole timeout ago and no job has ended since. */
+static void time_out(struct utraphy_queue *queue, unsigned long now, unsigned long timeout)
 {
 	struct utraphy_card *card = queue->card;
-	bool again = card->stalled && card->stalled_successes == successes(card);
+	bool again = card->stalled && card->stalled_progress == progress(card);
 
 	utraphy_count(card, UTRAPHY_TIMEOUTS);
 	dev_notice_ratelimited(&card->dev, "queue %u: a job timed out\n", queue->setup.index);
-	if (again) {
+	if (again && time_after_eq(now, card->stalled_since + timeout)) {
 		utraphy_request_reset(card, "no job ends");
 		return;
 	}
+	if (!again) {
+		card->stalled = true;
+		card->stalled_since = now;
+		card->stalled_progress = progress(card);
+	}
 	utraphy_queue_restart(queue, -ETIMEDOUT);
-	card->stalled = true;
-	card->stalled_successes = successes(card);
 }
 
 static void check_health(struct utraphy_card *card)
 {
 	unsigned long timeout = msecs_to_jiffies(card->info.timeout_ms);
+	unsigned long now = jiffies;
 	struct utraphy_time time;
 	unsigned int i;
 	u32 status;
 
 	utraphy_count(card, UTRAPHY_WATCHDOG_RUNS);
-	arm_watchdog(card, min(card->info.timeout_ms / 4, WATCHDOG_MAX_MS));
+	arm_watchdog(card, period_ms(card));
 	/* The PCI core is about to call utraphy_error_detected(), or to remove the card. */
 	if (pci_channel_offline(card->pdev))
 		return;
@@ -180,8 +191,8 @@ static void check_health(struct utraphy_card *card)
 	}
 
 	for (i = 0; i < card->info.queues && card->info.state == UTRAPHY_STATE_READY; i++)
-		if (card->queue[i] && utraphy_jobs_stuck(card->queue[i], timeout))
-			time_out(card->queue[i]);
+		if (card->queue[i] && utraphy_jobs_stuck(card->queue[i], now, timeout))
+			time_out(card->queue[i], now, timeout);
 }
 
 void utraphy_watchdog(struct work_struct *work)

@@ -151,6 +151,7 @@ static struct attribute *counter_attrs[] = {
 	COUNTER(interrupts, UTRAPHY_INTERRUPTS),
 	COUNTER(refused, UTRAPHY_REFUSED),
 	COUNTER(ring_full, UTRAPHY_RING_FULL),
+	COUNTER(abandoned, UTRAPHY_ABANDONED),
 	COUNTER(bad_completions, UTRAPHY_BAD_COMPLETIONS),
 	COUNTER(watchdog_runs, UTRAPHY_WATCHDOG_RUNS),
 	COUNTER(watchdog_reaps, UTRAPHY_WATCHDOG_REAPS),

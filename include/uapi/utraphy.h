@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later WITH Linux-syscall-note */
 /*
  * The interface of /dev/utraphyN, which docs/kernel.md explains. Reserved fields and unknown flags
- * must be zero on the way in, and are zero on the way out.
+ * must be zero in a setup and in a command, and are zero in all that the driver returns.
  */
 #ifndef _UAPI_UTRAPHY_H
 #define _UAPI_UTRAPHY_H

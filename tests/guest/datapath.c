@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Jobs on a sound card: what they cost, and how they queue, wait and end. */
 #include <inttypes.h>
+#include <linux/perf_event.h>
+#include <sys/syscall.h>
 
 #include "guest/raw.h"
 #include "utraphy_card.h"
@@ -54,9 +56,29 @@ static struct cost cost_so_far(const struct raw *raw)
 			      rig_count(0, "reads"), rig_count(0, "writes") };
 }
 
+static int count_system_calls(void)
+{
+	struct perf_event_attr event = {
+		.type = PERF_TYPE_TRACEPOINT,
+		.size = sizeof(event),
+		.config = strtoull(rig_read(TRACING "events/raw_syscalls/sys_enter/id"), NULL, 10),
+	};
+
+	return (int)syscall(SYS_perf_event_open, &event, 0, -1, -1, 0);
+}
+
+static uint64_t read_count(int fd)
+{
+	uint64_t count = 0;
+
+	expect(read(fd, &count, sizeof(count)), sizeof(count));
+	return count;
+}
+
 /* The card counts. The watchdog reads registers now and then, so a batch that meets it is void. */
 START_TEST(a_batch_costs_one_doorbell_two_interrupts_and_no_read)
 {
+	const int calls = count_system_calls();
 	uint64_t most_interrupts = 0;
 	struct raw raw;
 
@@ -64,12 +86,13 @@ START_TEST(a_batch_costs_one_doorbell_two_interrupts_and_no_read)
 	raw_open(&raw, 0);
 	for (unsigned counted = 0; counted < 10;) {
 		const struct cost before = cost_so_far(&raw);
+		const uint64_t calls_before = read_count(calls);
 
-		/* One system call, after which every completion is there. */
 		raw_prep_copies(&raw, BATCH);
 		expect(io_uring_submit_and_wait(&raw.uring, BATCH), BATCH);
 		expect(io_uring_cq_ready(&raw.uring), BATCH);
 		raw_finish(&raw, 0);
+		expect(read_count(calls) - calls_before - 1 /* that reading */, 1);
 
 		const struct cost after = cost_so_far(&raw);
 

@@ -143,6 +143,12 @@ void raw_start(struct raw *raw, unsigned count)
 	expect(io_uring_submit(&raw->uring), count);
 }
 
+static bool is_loss(int result)
+{
+	return result == -ECANCELED || result == -ETIMEDOUT || result == -ECONNRESET ||
+	       result == -ENODEV;
+}
+
 unsigned raw_finish(struct raw *raw, int error)
 {
 	uint8_t want[RAW_COPY_BYTES + 1] = { [RAW_COPY_BYTES] = FILL };
@@ -156,7 +162,7 @@ unsigned raw_finish(struct raw *raw, int error)
 		if (!(raw->in_flight >> place & 1) || raw->jobs - job - 1 >= RAW_PLACES)
 			ck_abort_msg("job %llu ends twice", (unsigned long long)job);
 		raw->in_flight &= ~(1ull << place);
-		if (error && result == error) {
+		if (error == RAW_ANY_LOSS ? is_loss(result) : error && result == error) {
 			failed++;
 			continue;
 		}

@@ -61,8 +61,9 @@ void raw_start(struct raw *raw, unsigned count);
 
 /*
  * Waits for the copy jobs in flight. Each must end once: with the right output, or with `error`.
- * Returns how many had the error.
+ * Returns how many had the error. RAW_ANY_LOSS allows all with which the driver gives a job up.
  */
+enum { RAW_ANY_LOSS = -4096 };
 unsigned raw_finish(struct raw *raw, int error);
 
 /* Runs copy jobs, all of which must succeed. */

@@ -113,10 +113,29 @@ START_TEST(a_card_that_does_no_work_is_reset)
 	rig_set_timeout(SHORT_TIMEOUT_MS);
 	raw_start(&raw, BATCH);
 	expect(raw_finish(&raw, -ETIMEDOUT), BATCH);
-	raw_queue_info(&raw); /* which waits until the queue runs again */
 	raw_start(&raw, BATCH);
 	expect(raw_finish(&raw, -ECONNRESET), BATCH);
 	rig("fault 0 hold 0");
+}
+END_TEST
+
+START_TEST(two_queues_that_time_out_together_cause_no_reset)
+{
+	const uint64_t resets = rig_counter("resets");
+	struct raw other;
+
+	raw_open(&other, 0);
+	rig("fault 0 drop 2");
+	raw_start(&raw, 1);
+	raw_start(&other, 1);
+	RIG_WAIT(!rig_count(0, "drop"));
+
+	const uint64_t runs = rig_counter("watchdog_runs");
+
+	RIG_WAIT(rig_counter("watchdog_runs") > runs + 1); /* so both are overdue at once */
+	rig_set_timeout(SHORT_TIMEOUT_MS);
+	expect(raw_finish(&raw, -ETIMEDOUT) + raw_finish(&other, -ETIMEDOUT), 2);
+	expect(rig_counter("resets"), resets);
 }
 END_TEST
 
@@ -212,6 +231,7 @@ static void reset_the_bus(void)
 
 static void reset_with_no_method(void)
 {
+	rig("expect 0 errors"); /* the PCI core warns of this */
 	rig_write(RIG_PCI "reset_method", "\n");
 	reset_by_ioctl();
 	rig_write(RIG_PCI "reset_method", "default");
@@ -296,6 +316,7 @@ TEST_SUITE(recovery)
 	tcase_add_test(tests, a_delay_within_the_timeout_costs_nothing);
 	tcase_add_loop_test(tests, a_dead_card_is_reset, 0, ARRAY_SIZE(fatal));
 	tcase_add_test(tests, a_card_that_does_no_work_is_reset);
+	tcase_add_test(tests, two_queues_that_time_out_together_cause_no_reset);
 	tcase_add_test(tests, stop_does_not_wait_for_a_hung_card);
 	tcase_add_test(tests, a_card_that_stays_away_is_tried_again);
 	tcase_add_test(tests, a_signal_loses_nothing);

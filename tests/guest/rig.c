@@ -252,4 +252,5 @@ void rig_restore(void)
 	rig_set_timeout(RIG_TIMEOUT_MS);
 	/* io_uring lets go of a dead process's files in the background. */
 	RIG_WAIT(!strcmp(rig_read(RIG_SYSFS "queues_used"), "0"));
+	rig("expect 0 silence");
 }

@@ -42,6 +42,7 @@ static long held(void)
 static void setup(void)
 {
 	rig_restore();
+	rig("expect 0 errors");
 	rig_unload();
 }
 

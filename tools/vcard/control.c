@@ -67,6 +67,8 @@ static int64_t obey(struct vcard *card, char *const *word, unsigned words)
 
 	if (words == 3 && !strcmp(word[0], "fault") && fault >= 0 && parse(word[2], &first)) {
 		card->fault[fault] = first;
+		if (fault == FAULT_GONE && first)
+			vcard_pci_reset(card); /* as the loss of its link does */
 	} else if (words == 2 && !strcmp(word[0], "count") && count >= 0) {
 		return (int64_t)card->count[count];
 	} else if (words == 2 && !strcmp(word[0], "count") && fault >= 0) {

@@ -15,7 +15,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, Optional
 
 from initramfs import Initramfs
 from machine import SLOTS, Machine, RigError
@@ -27,6 +27,7 @@ PASSWD = "root:x:0:0::/:/bin/sh\nuser:x:1000:1000::/tmp:/bin/sh\n"
 GROUP = "root:x:0:\nuser:x:1000:\nutraphy:x:900:user\n"
 ALARM = re.compile(r"WARNING:|BUG[: ]|Oops|Call Trace:|refcount_t:|list_(add|del) corruption|"
                    r"nobody cared|Kernel panic|[Bb]ad page|blocked for more than")
+COMPLAINT = re.compile(r"<[0-4]>\[[^]]*\] utraphy ")  # the driver's, at warning level or worse
 
 
 def parse() -> argparse.Namespace:
@@ -90,6 +91,22 @@ def pack(args: argparse.Namespace, file: BinaryIO) -> None:
     image.finish()
 
 
+def read_log(log: Path) -> list[str]:
+    text = log.read_text(errors="replace") if log.exists() else ""
+    return [line for line in text.splitlines() if line]
+
+
+def first_alarm(lines: list[str]) -> Optional[int]:
+    """The driver may complain, but only of a card that a test has spoilt."""
+    spoilt = False
+    for number, line in enumerate(lines):
+        if re.match(r"rig: (fault|pin|expect) ", line):
+            spoilt = not line.endswith(" silence")
+        elif ALARM.search(line) or (COMPLAINT.match(line) and not spoilt):
+            return number
+    return None
+
+
 def run(args: argparse.Namespace, initramfs: Path, log: Path) -> int:
     machine = Machine(args.vcard or ROOT / "build/bin/vcard")
     try:
@@ -101,15 +118,15 @@ def run(args: argparse.Namespace, initramfs: Path, log: Path) -> int:
         cards_ok = machine.close()
     if not cards_ok:
         raise RigError("a virtual card crashed, or saw the data sheet broken")
-    if ALARM.search(log.read_text(errors="replace")):
+    if first_alarm(read_log(log)) is not None:
         raise RigError("the kernel logged a warning")
     return status
 
 
 def show_log(log: Path) -> None:
     """From just before the first alarm, or else the end."""
-    lines = log.read_text(errors="replace").splitlines() if log.exists() else []
-    first = next((i for i, line in enumerate(lines) if ALARM.search(line)), len(lines) - 20)
+    lines = read_log(log)
+    first = first_alarm(lines) or len(lines) - 20
     for line in lines[max(first - 5, 0):][:70]:
         print(f"  | {line}", file=sys.stderr)
 

@@ -17,7 +17,7 @@ POLL_S = 0.25
 KERNEL_OPTIONS = ("console=ttyS0 loglevel=7 panic=-1 oops=panic slub_debug=FZP rdinit=/init "
                   "suspend.pm_test_delay=0 mitigations=off no_timer_check cryptomgr.notests "
                   "tsc=reliable nowatchdog rcupdate.rcu_cpu_stall_suppress=1 "
-                  "rcupdate.rcu_expedited=1")
+                  "rcupdate.rcu_expedited=1 console_msg_format=syslog")
 # The kernel's console, standard output, standard error, and the guest's commands. Each has an
 # interrupt to itself, since a shared edge can be lost.
 PORTS = {"console": (0x3F8, 4), "out": (0x2F8, 3), "err": (0x3E8, 5), "rig": (0x2E8, 7)}
@@ -71,7 +71,8 @@ class Machine:
     def boot(self, kernel: Path, initramfs: Path, cards: int, log: BinaryIO) -> None:
         # With a thread for each CPU, the proxy drops accesses and can deadlock. With ACPI
         # hotplug, a bus reset fails.
-        args = ["qemu-system-x86_64", "-accel", "tcg,thread=single", "-cpu", "max", "-smp", "2",
+        args = ["setpriv", "--pdeathsig", "KILL",
+                "qemu-system-x86_64", "-accel", "tcg,thread=single", "-cpu", "max", "-smp", "2",
                 "-m", MEMORY, "-nodefaults", "-nic", "none", "-display", "none", "-no-reboot",
                 "-object", f"memory-backend-memfd,id=ram,size={MEMORY},share=on",
                 "-M", "q35,memory-backend=ram,sata=off,smbus=off,i8042=off",
@@ -131,7 +132,9 @@ class Machine:
         verb, slot = words[0], int(words[1])
         if verb == "present":
             return f"ok {int(self._present(slot))}"
-        if verb == "wake":
+        if verb == "expect" and words[2:] in (["errors"], ["silence"]):
+            pass  # for the reader of the log
+        elif verb == "wake":
             self._wake = True
         elif verb == "plug":
             if self._present(slot):
@@ -155,7 +158,7 @@ class Machine:
         status: Optional[int] = None
 
         while True:
-            ready = selector.select(POLL_S if status is None else 0)
+            ready = {key.data for key, _ in selector.select(POLL_S if status is None else 0)}
             if status is not None and not ready:
                 return status
             if time.monotonic() > limit:
@@ -163,13 +166,14 @@ class Machine:
             if self._wake and self._qmp("query-status")["status"] == "suspended":
                 self._qmp("system_wakeup")
                 self._wake = False
-            for key, _ in ready:
-                data = self._ours[key.data].recv(65536)
+            # In the order of PORTS, so that the log has a command after what came before it.
+            for name in (name for name in PORTS if name in ready):
+                data = self._ours[name].recv(65536)
                 if not data:
                     raise RigError("the guest has crashed, or QEMU has ended")
-                if key.data in sinks:
-                    sinks[key.data].write(data)
-                    sinks[key.data].flush()
+                if name in sinks:
+                    sinks[name].write(data)
+                    sinks[name].flush()
                     continue
                 *lines, commands = (commands + data).split(b"\n")
                 for line in lines:
@@ -177,6 +181,8 @@ class Machine:
                     if len(words) == 2 and words[0] == "exit" and words[1].isdecimal():
                         status = int(words[1])
                     else:
+                        if words[:1] not in (["count"], ["present"]):
+                            console.write(b"\nrig: " + line + b"\n")
                         self._ours["rig"].sendall(self._answer(words).encode() + b"\n")
 
     def _answer(self, words: list[str]) -> str:
