@@ -79,7 +79,7 @@ $(SIM)/card_model.o: firmware/tb/card_model.cpp $(SIM)/utraphy_card/model.a
 	$(call compile_bench,utraphy_card)
 
 $(call objects,$(B),$(CARD_BENCH)): | $(B)/need/test
-$(SIM)/card_tb: $(call objects,$(B),$(CARD_BENCH) tests/unit/main.c \
+$(SIM)/card_tb: $(call objects,$(B),$(CARD_BENCH) firmware/tb/mutate.c tests/unit/main.c \
 		$(addprefix tools/utraphy/,slot_options.c options.c cli.c)) \
 		$(CARD_MODEL) $(call internals,$(B))
 	$(call link,$(RTL_LIBS) -lcheck_pic -lsubunit $(TOOL_LIBS))
@@ -88,9 +88,14 @@ $(SIM)/vcard: $(B)/obj/firmware/tb/vcard_rtl.o $(CARD_MODEL) $(B)/lib/libvcard.a
 		$(call internals,$(B))
 	$(call link,$(RTL_LIBS) $(PHY_LIBS))
 
+GUEST_BENCH := firmware/tb/guest.c firmware/tb/mutate.c tests/guest/raw.c tests/guest/rig.c
+$(call objects,$(B),$(GUEST_BENCH)): | $(B)/need/test
+$(B)/rtl/guest_tb: $(call objects,$(B),$(GUEST_BENCH) tests/unit/main.c) $(call internals,$(B))
+	$(call link,-lcheck_pic -lsubunit $(TOOL_LIBS))
+
 -include $(wildcard $(SIM)/*.d)
 
-RTL_CHECKS := $(addprefix check-rtl-,$(RTL_BENCHED) $(CARD_SUITES))
+RTL_CHECKS := $(addprefix check-rtl-,guest $(RTL_BENCHED) $(CARD_SUITES))
 .PHONY: $(RTL_CHECKS)
 
 $(RTL_BENCHED:%=check-rtl-%): check-rtl-%: $(SIM)/%_tb
@@ -98,6 +103,10 @@ $(RTL_BENCHED:%=check-rtl-%): check-rtl-%: $(SIM)/%_tb
 
 $(CARD_SUITES:%=check-rtl-%): check-rtl-%: $(SIM)/card_tb
 	CK_RUN_SUITE=$* $<
+
+check-rtl-guest: rig-6.12 $(SIM)/vcard $(B)/rtl/guest_tb $(B)/bin/utraphy
+	tools/vm/run --no-build --kernel 6.12 --vcard $(SIM)/vcard --file $(B)/bin/utraphy \
+		--log $(B)/rtl/guest.log -- $(B)/rtl/guest_tb
 
 check-rtl: $(RTL_CHECKS) ## the firmware's benches
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* Prints the chip counts of 1.28 Mcps TDD, and the channel codes' sizes, as a package. */
+/* Prints libphy's constants, such as the chip counts of 1.28 Mcps TDD, as a package. */
 #include <stdio.h>
 
 #include "codes/codes.h"
@@ -8,6 +8,7 @@
 #include "dsp/viterbi.h"
 #include "fec/crc.h"
 #include "format/burst.h"
+#include "model/receiver.h"
 #include "tx_tables.h"
 
 enum { CRC_BITS_MAX = 24 };
@@ -69,6 +70,7 @@ int main(void)
 	PRINT(PHY_, TURBO_BITS_MIN);
 	PRINT(PHY_, TURBO_BITS_MAX);
 	PRINT(PHY_, TURBO_TAIL_BITS);
+	PRINT(PHY_, MODEL_REVISION);
 	PRINT(TX_, POINT_PHASES);
 	PRINT(TX_, POINT_ZERO);
 	PRINT(TX_, SEQUENCE_SYNC_UL);

@@ -6,7 +6,6 @@ package card_pkg;
   // A module uses few of these.
   /* verilator lint_off UNUSEDPARAM */
   localparam int FIRMWARE_VERSION = 32'h00_01_00;
-  localparam int ARITHMETIC_REVISION = 1;  // of libphy/model, which the receiver equals
   localparam int CLOCK_NS = 8;
   localparam int QUEUES = 16;
   localparam int QUEUE_BITS = $clog2(QUEUES);

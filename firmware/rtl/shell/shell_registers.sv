@@ -30,7 +30,7 @@ module shell_registers #(
   localparam int INTERFACE = card_pkg::INTERFACE_MAJOR << card_pkg::INTERFACE_MAJOR_LSB |
                              card_pkg::INTERFACE_MINOR << card_pkg::INTERFACE_MINOR_LSB;
   localparam int JOBS = 1 << card_pkg::OP_COPY | 1 << card_pkg::OP_TRANSMIT |
-                        1 << card_pkg::OP_DECODE;
+                        1 << card_pkg::OP_RECEIVE | 1 << card_pkg::OP_DECODE;
   localparam int CODES = 1 << card_pkg::CODE_CONV_1_2 | 1 << card_pkg::CODE_CONV_1_3;
 
   logic [31:0] addr, air, scratch_q, jobs_q, busy_us_q, errors_q;
@@ -74,7 +74,7 @@ module shell_registers #(
         card_pkg::REG_MAGIC:            read_data_o <= card_pkg::MAGIC;
         card_pkg::REG_INTERFACE:        read_data_o <= INTERFACE;
         card_pkg::REG_FIRMWARE:         read_data_o <= card_pkg::FIRMWARE_VERSION;
-        card_pkg::REG_ARITHMETIC:       read_data_o <= card_pkg::ARITHMETIC_REVISION;
+        card_pkg::REG_ARITHMETIC:       read_data_o <= tdd_pkg::MODEL_REVISION;
         card_pkg::REG_SERIAL_LO:        read_data_o <= serial_i[31:0];
         card_pkg::REG_SERIAL_HI:        read_data_o <= serial_i[63:32];
         card_pkg::REG_QUEUES:           read_data_o <= card_pkg::QUEUES;

@@ -2,11 +2,12 @@
 #include "reference.h"
 
 #include "engine/core.h"
-#include "format/check.h"
+#include "model/receiver.h"
 #include "unit/test.h"
 
 struct reference {
 	struct phy_core *core;
+	struct phy_model *model;
 };
 
 struct reference *reference_new(void)
@@ -15,13 +16,15 @@ struct reference *reference_new(void)
 
 	ck_assert_ptr_nonnull(reference);
 	reference->core = phy_core_new();
-	ck_assert_ptr_nonnull(reference->core);
+	reference->model = phy_model_new();
+	ck_assert(reference->core && reference->model);
 	return reference;
 }
 
 void reference_free(struct reference *reference)
 {
 	phy_core_free(reference->core);
+	phy_model_free(reference->model);
 	free(reference);
 }
 
@@ -29,7 +32,6 @@ enum utraphy_status reference_run(struct reference *reference, const struct utra
 				  struct phy_buf ring, uint32_t *value)
 {
 	struct utraphy_job job = { .opcode = sqe->opcode };
-	struct phy_checked_slot checked;
 	struct phy_spans spans;
 
 	*value = 0;
@@ -39,7 +41,7 @@ enum utraphy_status reference_run(struct reference *reference, const struct utra
 		return UTRAPHY_STATUS_INVALID;
 
 	switch (job.opcode == UTRAPHY_OP_RECEIVE ?
-			phy_slot_take(&checked, &spans, UTRAPHY_OP_RECEIVE, NULL) ?: -EOPNOTSUPP :
+			phy_model_receive(reference->model, &spans, value, NULL) :
 			phy_core_exec(reference->core, job.opcode, &spans, value, NULL)) {
 	case 0:
 		return UTRAPHY_STATUS_OK;

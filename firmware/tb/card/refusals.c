@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Bad headers and descriptors: the card refuses what the software does, with the same status. */
 #include "host.h"
+#include "tb/mutate.h"
 
 enum { ORDER = 3, SWEEP_BYTES = 3 * 64 /* a slot's head and two bursts */ };
 
@@ -23,8 +24,7 @@ static void finish(struct host *host, const char *name)
 	printf("%s: %u done, %u invalid, %u short, %u unsupported\n", name,
 	       host->statuses[UTRAPHY_STATUS_OK], host->statuses[UTRAPHY_STATUS_INVALID],
 	       host->statuses[UTRAPHY_STATUS_SHORT], host->statuses[UTRAPHY_STATUS_UNSUPPORTED]);
-	ck_assert_uint_gt(
-		host->statuses[UTRAPHY_STATUS_OK] + host->statuses[UTRAPHY_STATUS_UNSUPPORTED], 0);
+	ck_assert_uint_gt(host->statuses[UTRAPHY_STATUS_OK], 0);
 	host_free(host);
 }
 
@@ -35,35 +35,6 @@ static void finish(struct host *host, const char *name)
 static void cut_short(struct sim_job *job)
 {
 	job->bytes[UTRAPHY_SPAN_OUT]--;
-}
-
-/* Changes a byte, or the 16 bits that start there, to something near a limit. */
-static void mutate(struct host *host, uint8_t *desc, size_t bytes)
-{
-	static const uint16_t limits[] = { 0,	  1,	 2,	3,   4,	    7,	   8,
-					   9,	  15,	 16,	17,  24,    39,	   40,
-					   127,	  128,	 504,	505, 5114,  5115,  16384,
-					   16385, 32767, 32768, 256, 49151, 49152, 65535 };
-	const size_t block = 64 * (size_t)draw(host, 0, bytes / 64 - 1);
-	const size_t at = block + draw(host, 0, draw(host, 0, 2) ? 15 : 63);
-	const uint16_t limit = limits[draw(host, 0, ARRAY_SIZE(limits) - 1)];
-
-	switch (draw(host, 0, 4)) {
-	case 0:
-		desc[at] ^= 1 << draw(host, 0, 7);
-		break;
-	case 1:
-		desc[at] += draw(host, 0, 1) ? 1 : -1;
-		break;
-	case 2:
-		desc[at] = limit;
-		break;
-	case 3: /* another burst's, such as its code or its shift */
-		desc[at] = desc[at % 64 + 64 * (size_t)draw(host, 0, bytes / 64 - 1)];
-		break;
-	default:
-		memcpy(desc + at / 2 * 2, &limit, sizeof(limit));
-	}
 }
 
 START_TEST(changed_fields)
@@ -84,7 +55,7 @@ START_TEST(changed_fields)
 		}
 		memcpy(desc, &original, sizeof(original));
 		for (int changes = draw(host, 0, 3) ? 1 : 2; changes; changes--)
-			mutate(host, desc, job->bytes[UTRAPHY_SPAN_DESC]);
+			mutate_descriptors(&host->random, desc, job->bytes[UTRAPHY_SPAN_DESC]);
 		host_submit(host, 0, job);
 	}
 	ck_assert_uint_gt(host->statuses[UTRAPHY_STATUS_INVALID], host->completions / 4);
@@ -238,7 +209,7 @@ START_TEST(changed_in_flight)
 			card_model_run(host->card, draw(host, 1, 200));
 			memcpy(desc, &versions[draw(host, 0, 1)], sizeof(*versions));
 			if (!draw(host, 0, 3))
-				mutate(host, desc, sizeof(*versions));
+				mutate_descriptors(&host->random, desc, sizeof(*versions));
 		}
 		host_wait(host, 0);
 	}

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The registers, air time and the counters, against the data sheet. */
 #include "host.h"
+#include "model/receiver.h"
 
 enum { CYCLE_NS = 1000 / CARD_CYCLES_PER_US, FRAMES = 4096 };
 
@@ -24,7 +25,7 @@ static uint32_t after_reset(uint32_t reg)
 	case UTRAPHY_REG_FIRMWARE:
 		return 0x000100;
 	case UTRAPHY_REG_ARITHMETIC:
-		return 1;
+		return PHY_MODEL_REVISION;
 	case UTRAPHY_REG_SERIAL_LO:
 		return (uint32_t)HOST_SERIAL;
 	case UTRAPHY_REG_SERIAL_HI:
@@ -32,7 +33,8 @@ static uint32_t after_reset(uint32_t reg)
 	case UTRAPHY_REG_QUEUES:
 		return HOST_QUEUES;
 	case UTRAPHY_REG_JOBS:
-		return 1 << UTRAPHY_OP_COPY | 1 << UTRAPHY_OP_TRANSMIT | 1 << UTRAPHY_OP_DECODE;
+		return 1 << UTRAPHY_OP_COPY | 1 << UTRAPHY_OP_TRANSMIT | 1 << UTRAPHY_OP_RECEIVE |
+		       1 << UTRAPHY_OP_DECODE;
 	case UTRAPHY_REG_MODES:
 		return 1 << UTRAPHY_MODE_TDD128;
 	case UTRAPHY_REG_CODES:
