@@ -42,11 +42,11 @@ module shell_backlog #(
 
   state_e state_q;
   logic [LISTS-1:0] filled_q, list_bit;
-  logic [LIST_BITS-1:0] list_q, new_list, stopped_list;
+  logic [LIST_BITS-1:0] list_q, new_list, sweep_q;
   logic [PLACE_BITS-1:0] head, tail, next, new_place, reused_place;
   logic [PLACE_BITS:0] used_q, fresh_q;
   logic [1:0] beat_q;
-  logic new_valid, new_good, new_room, stopped_valid, reused_valid, reused_room;
+  logic new_valid, new_good, new_room, reused_valid, reused_room;
   logic look_up, append, taken, give_back, deliver_q, roomy_q;
 
   // Places that have never been used come first, so the free list needs no filling.
@@ -82,12 +82,6 @@ module shell_backlog #(
     .read_i(look_up), .read_addr_i(list_q), .read_data_o(tail)
   );
 
-  // Its choice is looked at again when it is used, since the list may have been emptied meanwhile.
-  lib_arbiter #(.COUNT(LISTS)) sweeper (
-    .clk_i, .rst_ni, .request_i(filled_q & ~waiting_o), .valid_o(stopped_valid),
-    .index_o(stopped_list), .done_i(state_q == IDLE)
-  );
-
   assign look_up = state_q == LOOK_UP_TO_FILE || state_q == LOOK_UP_TO_TAKE;
   assign append = state_q == FILE && new_good;
   assign taken = state_q == TAKE && &beat_q;
@@ -117,9 +111,11 @@ module shell_backlog #(
         end else if (new_valid) begin
           list_q <= new_list;
           state_q <= LOOK_UP_TO_FILE;
-        end else if (stopped_valid && filled_q[stopped_list] && !waiting_o[stopped_list]) begin
-          list_q <= stopped_list;
+        end else if (filled_q[sweep_q] && !running_i[sweep_q[card_pkg::QUEUE_BITS-1:0]]) begin
+          list_q <= sweep_q;
           state_q <= LOOK_UP_TO_TAKE;
+        end else if ((in_use_o & ~running_i) != '0) begin
+          sweep_q <= sweep_q + 1'b1;
         end
       end
       LOOK_UP_TO_FILE: state_q <= FILE;
@@ -139,7 +135,7 @@ module shell_backlog #(
     used_q <= used_q + (PLACE_BITS + 1)'(claim_i) - (PLACE_BITS + 1)'(give_back);
     roomy_q <= 32'(used_q) < PLACES - 2 * QUEUES;
     if (!rst_ni) begin
-      {filled_q, used_q, fresh_q, beat_q, beat_valid_o} <= '0;
+      {filled_q, sweep_q, used_q, fresh_q, beat_q, beat_valid_o} <= '0;
       state_q <= IDLE;
     end
   end

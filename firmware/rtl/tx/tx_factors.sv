@@ -60,11 +60,15 @@ module tx_factors #(
   assign done_o = state_q == DONE;
 
   // What the bursts on each shift have in common, and their summed power.
-  lib_ram #(.WIDTH(32), .DEPTH(SHIFTS * ANTENNAS)) shift_weights (
-    .clk_i, .write_i(state_q == WEIGH && !midamble), .write_addr_i({shift_q, antenna_q}),
-    .write_data_i(weights_i[32*antenna_q+:32]),
-    .read_i(state_q == WEIGH), .read_addr_i({shift_q, antenna_q}), .read_data_o(shared_weight)
-  );
+  (* ram_style = "block" *) logic [31:0] shift_weights_q[SHIFTS*ANTENNAS];
+
+  always_ff @(posedge clk_i) begin
+    if (state_q == WEIGH) begin
+      shared_weight <= shift_weights_q[{shift_q, antenna_q}];
+      if (!midamble) shift_weights_q[{shift_q, antenna_q}] <= weights_i[32*antenna_q+:32];
+    end
+  end
+
   lib_ram #(.WIDTH(15 + 31), .DEPTH(SHIFTS)) shift_gains (
     .clk_i, .write_i(state_q == VERDICT), .write_addr_i(shift_q),
     .write_data_i({burst_i.midamble_gain, power_q}),
