@@ -12,7 +12,7 @@ RTL_GEN := $(B)/rtl/gen
 RTL_GENERATED := $(patsubst firmware/gen/%.c,$(RTL_GEN)/%.sv,$(wildcard firmware/gen/*.c))
 RTL_FILES := $(sort $(wildcard firmware/rtl/*.sv firmware/rtl/*/*.sv firmware/rtl/*/*.svh)) \
 	$(RTL_GENERATED) $(B)/gen/utraphy_constants.svh
-RTL_INCLUDES := $(addprefix -I,$(sort $(dir $(filter %.svh,$(RTL_FILES)))))
+RTL_INCLUDES := $(patsubst %/,-I%,$(sort $(dir $(filter %.svh,$(RTL_FILES)))))
 replace_if_changed = if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
 $(RTL_GEN)/%.gen: $(B)/obj/firmware/gen/%.o $(B)/lib/libphy.a
@@ -29,7 +29,8 @@ $(Q)sed 's/.* //' $(basename $@).f | xargs cksum >$@.new && $(replace_if_changed
 endef
 
 # Simulation. WAVES=1 builds models that write build/waves.fst, or $UTRAPHY_WAVES.
-SIM := $(B)/rtl$(if $(WAVES),/waves)
+# NETLIST=1 builds the card from what Yosys makes of the sources, to show that both tools agree.
+SIM := $(B)/rtl$(if $(NETLIST),/netlist)$(if $(WAVES),/waves)
 VERILATOR := verilator -Wall $(RTL_INCLUDES)
 VERILATOR_INCLUDE = $(shell verilator --getenv VERILATOR_ROOT)/include
 RTL_CXXFLAGS = -std=gnu++17 -DVM_TRACE=$(if $(WAVES),1,0) -isystem $(VERILATOR_INCLUDE) \
@@ -40,6 +41,16 @@ RTL_BENCHED := $(patsubst firmware/tb/%_tb.cpp,%,$(wildcard firmware/tb/*_tb.cpp
 
 $(SIM)/%.sum: $(RTL_FILES) firmware/synth/sources
 	$(call list_sources,$*)
+
+ifdef NETLIST
+$(SIM)/utraphy_card.sum: $(SIM)/sources/utraphy_card.sum | $(B)/need/synth
+	$(Q)yosys -q -p "read_verilog -sv $(RTL_INCLUDES) $$(grep -v // $(basename $<).f | xargs); \
+		hierarchy -top utraphy_card; proc; opt_clean; write_verilog -noattr $(basename $@).v"
+	$(Q)echo $(basename $@).v >$(basename $@).f && touch $@
+
+$(SIM)/sources/%.sum: $(RTL_FILES) firmware/synth/sources
+	$(call list_sources,$*)
+endif
 
 $(RTL_RUNTIME): $(SIM)/%.o: | $(B)/need/rtl
 	@mkdir -p $(@D)
@@ -131,9 +142,13 @@ $(SYNTH)/%.json: $(SYNTH)/%.sum firmware/synth/block | $(B)/need/synth
 $(SYNTH)/%.txt: $(SYNTH)/%.json FORCE
 	$(Q)$(SYNTH_REPORT) $* --absent $(SYNTH_BLOCKS)
 
+$(SYNTH)/faulty/report: $(wildcard firmware/synth/*.py firmware/synth/faulty/*) \
+		$(addprefix firmware/synth/,block prove sources) | $(B)/need/synth
+	$(Q)firmware/synth/prove $(@D) $(PYTHON)
+
 # Other files add to SYNTH_BLOCKS, so the list is read only when the rule runs.
 synth: ## the firmware for an XC7A200T: its size and depth, and their limits
-	$(Q)$(MAKE) $(patsubst %,$(SYNTH)/%.json,$(SYNTH_BLOCKS) utraphy_card)
+	$(Q)$(MAKE) $(patsubst %,$(SYNTH)/%.json,$(SYNTH_BLOCKS) utraphy_card) $(SYNTH)/faulty/report
 	$(Q)$(SYNTH_REPORT) utraphy_card $(SYNTH_BLOCKS)
 
 lint-synth: | $(B)/need/mypy
