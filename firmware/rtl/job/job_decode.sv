@@ -79,11 +79,31 @@ module job_decode (
     .soft_last_o(soft_last)
   );
 
+  logic [3:0] iterations_run;
+  logic viterbi_ready, viterbi_valid, viterbi_bit;
+  logic turbo_idle, turbo_started_q, turbo_ready, turbo_out_valid, turbo_bit, turbo_good;
+
   viterbi_decoder viterbi (
-    .clk_i, .rst_ni(running), .third_i(third_q), .block_bits_i(block_bits[8:0]),
-    .soft_valid_i(soft_valid && pack_ready), .soft_ready_o(decoder_ready), .soft_i(soft_bit),
-    .bit_valid_o(hard_valid), .bit_ready_i(pack_ready), .bit_o(hard_bit)
+    .clk_i, .rst_ni(running && !turbo_q), .third_i(third_q), .block_bits_i(block_bits[8:0]),
+    .soft_valid_i(soft_valid && pack_ready), .soft_ready_o(viterbi_ready), .soft_i(soft_bit),
+    .bit_valid_o(viterbi_valid), .bit_ready_i(pack_ready), .bit_o(viterbi_bit)
   );
+
+  /* verilator lint_off PINCONNECTEMPTY */  // the bits are counted here
+  turbo_decoder turbo_code (
+    .clk_i, .rst_ni, .job_valid_i(running && turbo_q && !turbo_started_q), .job_ready_o(turbo_idle),
+    .job_block_bits_i(block_bits[12:0]), .job_crc_bits_i(crc_bits[4:0]),
+    .job_iterations_i(iterations[3:0]),
+    .job_all_iterations_i(|(32'(flags) & card_pkg::DECODE_ALL_ITERATIONS)),
+    .in_valid_i(soft_valid && pack_ready), .in_ready_o(turbo_ready), .in_data_i(soft_bit),
+    .out_valid_o(turbo_out_valid), .out_ready_i(pack_ready), .out_data_o(turbo_bit),
+    .done_o(), .crc_ok_o(turbo_good), .iterations_o(iterations_run)
+  );
+  /* verilator lint_on PINCONNECTEMPTY */
+
+  assign {decoder_ready, hard_valid, hard_bit} =
+      turbo_q ? {turbo_ready, turbo_out_valid, turbo_bit} :
+                {viterbi_ready, viterbi_valid, viterbi_bit};
 
   job_crc crc (
     .clk_i, .rst_ni, .crc_bits_i(crc_bits), .exists_o(crc_exists),
@@ -101,7 +121,11 @@ module job_decode (
 
   assign hard_last = left_q == CODED_BITS'(1);
   assign done_o = state_q == DONE;
-  assign value_o = crc_good ? LENGTH_BITS'(card_pkg::DECODE_CRC_OK) : '0;
+
+  always_comb begin
+    value_o = (turbo_q ? turbo_good : crc_good) ? LENGTH_BITS'(card_pkg::DECODE_CRC_OK) : '0;
+    if (turbo_q) `FIELD(value_o, DECODE_ITERATIONS) = 8'(iterations_run);
+  end
 
   always_ff @(posedge clk_i) begin
     case (state_q)
@@ -126,16 +150,17 @@ module job_decode (
         state_q <= DONE;
         if (!valid_q) status_o <= 3'(card_pkg::STATUS_INVALID);
         else if (!fits_q) status_o <= 3'(card_pkg::STATUS_SHORT);
-        else if (turbo_q) status_o <= 3'(card_pkg::STATUS_UNSUPPORTED);
         else state_q <= RUN;
       end
       RUN: begin
+        if (turbo_idle) turbo_started_q <= 1'b1;
         if (hard_valid && pack_ready) left_q <= left_q - 1'b1;
         if (left_q == '0 && !store_valid_o) state_q <= DONE;
       end
       default: ;
     endcase
     if (!rst_ni) begin
+      turbo_started_q <= 1'b0;
       status_o <= 3'(card_pkg::STATUS_OK);
       state_q <= FETCH;
     end

@@ -31,7 +31,8 @@ module shell_registers #(
                              card_pkg::INTERFACE_MINOR << card_pkg::INTERFACE_MINOR_LSB;
   localparam int JOBS = 1 << card_pkg::OP_COPY | 1 << card_pkg::OP_TRANSMIT |
                         1 << card_pkg::OP_RECEIVE | 1 << card_pkg::OP_DECODE;
-  localparam int CODES = 1 << card_pkg::CODE_CONV_1_2 | 1 << card_pkg::CODE_CONV_1_3;
+  localparam int CODES = 1 << card_pkg::CODE_CONV_1_2 | 1 << card_pkg::CODE_CONV_1_3 |
+                         1 << card_pkg::CODE_TURBO;
 
   logic [31:0] addr, air, scratch_q, jobs_q, busy_us_q, errors_q;
   logic [KIB_BITS+31:0] read_beats_q, write_beats_q;

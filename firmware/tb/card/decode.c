@@ -6,13 +6,13 @@
 
 enum { ORDER = 2, RANDOM_JOBS = 1000, BATCHES = 2 };
 
-static struct sim_job *draw_convolutional(struct host *host)
+static struct sim_job *draw_block(struct host *host, bool turbo)
 {
 	const struct utraphy_decode *desc = (const void *)host->draft->input[UTRAPHY_SPAN_DESC];
 
 	do
 		host_draw(host, UTRAPHY_OP_DECODE);
-	while (desc->code == UTRAPHY_CODE_TURBO);
+	while ((desc->code == UTRAPHY_CODE_TURBO) != turbo);
 	return host->draft;
 }
 
@@ -24,13 +24,28 @@ START_TEST(random_jobs)
 
 	host_start(host, 0, ORDER, 0, 0);
 	for (unsigned i = 0; i < jobs; i++)
-		host_submit(host, 0, draw_convolutional(host));
+		host_submit(host, 0, draw_block(host, false));
 	host_wait(host, 0);
 	ck_assert_uint_eq(host->statuses[UTRAPHY_STATUS_OK], jobs);
 	for (unsigned i = 0; i < jobs; i++)
 		good += host->log[i].value & UTRAPHY_DECODE_CRC_OK;
 	ck_assert_msg(good > jobs / 20 && jobs - good > jobs / 20, "%u CRCs of %u hold", good,
 		      jobs);
+	host_free(host);
+}
+END_TEST
+
+/* The turbo decoder's own bench tries its arithmetic harder. */
+START_TEST(random_turbo_jobs)
+{
+	const unsigned jobs = test_rounds(60, RANDOM_JOBS) / BATCHES;
+	struct host *host = host_new(_i ? host_rough : host_fast, 13 + _i);
+
+	host_start(host, 0, ORDER, 0, 0);
+	for (unsigned i = 0; i < jobs; i++)
+		host_submit(host, 0, draw_block(host, true));
+	host_wait(host, 0);
+	ck_assert_uint_eq(host->statuses[UTRAPHY_STATUS_OK], jobs);
 	host_free(host);
 }
 END_TEST
@@ -75,4 +90,5 @@ TEST_SUITE(decode)
 {
 	tcase_add_test(tests, extremes);
 	tcase_add_loop_test(tests, random_jobs, 0, BATCHES);
+	tcase_add_loop_test(tests, random_turbo_jobs, 0, BATCHES);
 }

@@ -38,7 +38,8 @@ static uint32_t after_reset(uint32_t reg)
 	case UTRAPHY_REG_MODES:
 		return 1 << UTRAPHY_MODE_TDD128;
 	case UTRAPHY_REG_CODES:
-		return 1 << UTRAPHY_CODE_CONV_1_2 | 1 << UTRAPHY_CODE_CONV_1_3;
+		return 1 << UTRAPHY_CODE_CONV_1_2 | 1 << UTRAPHY_CODE_CONV_1_3 |
+		       1 << UTRAPHY_CODE_TURBO;
 	case UTRAPHY_REG_ANTENNAS:
 		return UTRAPHY_ANTENNAS_MAX;
 	default:
