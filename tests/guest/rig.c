@@ -6,6 +6,7 @@
 #include <grp.h>
 #include <limits.h>
 #include <linux/pci_regs.h>
+#include <signal.h>
 #include <spawn.h>
 #include <stdarg.h>
 #include <sys/file.h>
@@ -21,17 +22,21 @@ uint64_t rig(const char *format, ...)
 	const int fd = open("/dev/ttyS3", O_RDWR | O_NOCTTY | O_CLOEXEC);
 	char command[128], answer[256] = "";
 	ssize_t got = 1;
+	sigset_t all, before;
 	va_list args;
 
 	va_start(args, format);
 	vsnprintf(command, sizeof(command), format, args);
 	va_end(args);
+	/* A test's timer must not cut the exchange short. Check's own timeout is a SIGKILL. */
+	sigfillset(&all);
+	sigprocmask(SIG_BLOCK, &all, &before);
 	if (fd < 0 || flock(fd, LOCK_EX) || dprintf(fd, "%s\n", command) < 0)
 		ck_abort_msg("no line to the host: %s", strerror(errno));
-	for (size_t have = 0; !strchr(answer, '\n') && (got > 0 || errno == EINTR);
-	     have += MAX(got, 0))
+	for (size_t have = 0; !strchr(answer, '\n') && got > 0; have += MAX(got, 0))
 		got = read(fd, answer + have, sizeof(answer) - 1 - have);
 	close(fd);
+	sigprocmask(SIG_SETMASK, &before, NULL);
 	if (strncmp(answer, "ok ", 3) != 0)
 		ck_abort_msg("%s: %s", command, answer);
 	return strtoull(answer + 3, NULL, 10);
