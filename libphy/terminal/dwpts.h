@@ -15,7 +15,7 @@
 enum {
 	PHY_SUBFRAME_SAMPLES = PHY_TDD128_SUBFRAME_CHIPS * PHY_CHIP_SAMPLES,
 	PHY_DWPTS_SUBFRAMES = 4, /* that one search adds up */
-	PHY_DWPTS_CANDIDATES = 16,
+	PHY_DWPTS_CANDIDATES = 48, /* the midambles of loud slots take many places */
 };
 
 struct phy_dwpts_candidate {
