@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Transport format detection from the TFCI: TS 25.222, clause 4.2.15.
+ * Transport format detection from the TFCI.
  *
  * A format lasts for its TTI, so the frames' TFCIs depend on each other. This finds the likeliest
  * sequence that is possible, which errs far less often than a decision in each frame.
