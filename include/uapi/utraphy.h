@@ -33,7 +33,7 @@ struct utraphy_info {
 	__u32 firmware; /* major << 16 | minor << 8 | patch */
 	__u32 arithmetic; /* the receiver's revision; 0 is the software core's floats */
 	__u32 jobs; /* a bit for each enum utraphy_opcode */
-	__u32 modes; /* a bit for each enum utraphy_mode */
+	__u32 modes; /* UTRAPHY_MODES_*_MASK */
 	__u32 codes; /* a bit for each enum utraphy_channel_code */
 	__u32 antennas;
 	__u32 queues;

@@ -94,20 +94,56 @@ struct utraphy_sample {
 
 enum utraphy_mode {
 	UTRAPHY_MODE_TDD128 = 1,
+	UTRAPHY_MODE_TDD384 = 2,
+	UTRAPHY_MODE_TDD768 = 3,
 };
+
+/*
+ * A card's capabilities have three masks with a bit for each mode. The first says that it transmits
+ * and receives the mode's basic slots: types 0, 8 and 9, with the default table. The others say
+ * that it transmits, or receives, every slot of the mode.
+ */
+#define UTRAPHY_MODES_BASIC_MASK 0xffu
+#define UTRAPHY_MODES_TRANSMIT_MASK 0xff00u
+#define UTRAPHY_MODES_RECEIVE_MASK 0xff0000u
 
 enum utraphy_direction {
 	UTRAPHY_UPLINK = 0,
 	UTRAPHY_DOWNLINK = 1,
 };
 
+/*
+ * A slot has one type of burst, but for these: types 1 and 3 mix, standalone midambles go with
+ * traffic bursts, and the SCH with any. The types from 8 on are for transmit jobs only.
+ */
 enum utraphy_burst_type {
-	UTRAPHY_BURST_TRAFFIC = 0, /* 864 chips. Types 1 to 4 belong to the higher chip rates. */
-	UTRAPHY_BURST_DWPTS = 8, /* 96 chips: a guard of 32, then SYNC-DL. Transmit only. */
-	UTRAPHY_BURST_UPPTS = 9, /* 160 chips: SYNC-UL, then a guard of 32. Transmit only. */
+	UTRAPHY_BURST_TRAFFIC = 0, /* 1.28 Mcps */
+	UTRAPHY_BURST_TYPE1 = 1, /* types 1 to 4: 3.84 and 7.68 Mcps */
+	UTRAPHY_BURST_TYPE2 = 2,
+	UTRAPHY_BURST_TYPE3 = 3,
+	UTRAPHY_BURST_TYPE4 = 4,
+	UTRAPHY_BURST_MT = 5, /* 1.28 Mcps: the MBSFN traffic burst, 864 chips */
+	UTRAPHY_BURST_MS = 6, /* 1.28 Mcps: the MBSFN special burst, 352 chips */
+	UTRAPHY_BURST_MIDAMBLE = 7, /* 1.28 Mcps: the standalone midamble */
+	UTRAPHY_BURST_DWPTS = 8, /* 96 chips: a guard of 32, then SYNC-DL */
+	UTRAPHY_BURST_UPPTS = 9, /* 160 chips: SYNC-UL, then a guard of 32 */
+	UTRAPHY_BURST_SCH = 10, /* 3.84 and 7.68 Mcps: one code, at the code group's offset */
+	UTRAPHY_BURST_PNBSCH = 11, /* 3.84 Mcps: the cell sync burst */
 };
 
-/* The modulation also picks the table of slot formats: the HS-PDSCH's for QAM. */
+/* The standard's tables of slot formats. */
+enum utraphy_table {
+	/*
+	 * The direction's for QPSK, 8PSK's own, and the HS-PDSCH's for QAM. At 3.84 and 7.68 Mcps
+	 * downlink formats 20 to 27 are MBSFN's.
+	 */
+	UTRAPHY_TABLE_DEFAULT = 0,
+	UTRAPHY_TABLE_HS_PDSCH = 1,
+	UTRAPHY_TABLE_E_PUCH = 2,
+	UTRAPHY_TABLE_E_AGCH = 3, /* 3.84 and 7.68 Mcps: formats 20 and 21 */
+	UTRAPHY_TABLE_MBSFN = 4,
+};
+
 enum utraphy_modulation {
 	UTRAPHY_QPSK = 0,
 	UTRAPHY_8PSK = 1,
@@ -116,10 +152,14 @@ enum utraphy_modulation {
 };
 
 /*
- * A burst descriptor. 64 bytes. A slot's bursts share their direction and type.
+ * A burst descriptor. 64 bytes. A slot's bursts share their direction.
  *
- * A DwPTS or UpPTS has no bits, and its modulation, slot format, spreading factor, midamble shift
- * and midamble gain are zero. Its code counts from 0 within the cell's code group.
+ * The types from 7 on have no bits, and their modulation, table, slot format and spreading factor
+ * are zero. So is the code of a standalone midamble. The types from 8 on have no midamble shift or
+ * midamble gain either, but a phase; and their codes count from 0:
+ *   DwPTS, UpPTS	within the cell's code group
+ *   SCH		0 for the primary code, and i + 1 for the secondary code Ci
+ *   PNBSCH		8 times the pair of sequences, 0 to 7, plus the offset, 0 to 7
  */
 struct utraphy_burst {
 	__u8 direction; /* enum utraphy_direction */
@@ -129,7 +169,7 @@ struct utraphy_burst {
 	__u16 spreading_factor;
 	__u16 code; /* channelisation code, from 1 */
 	__u8 midamble_shift; /* from 1 */
-	__u8 phase; /* DwPTS and UpPTS only: eighths of a turn, 0 to 7 */
+	__u8 phase; /* types from 8 on: eighths of a turn, 0 to 7 */
 	/*
 	 * RMS amplitude of a chip, 1 to UTRAPHY_GAIN_MAX. A receive job uses only the ratios among
 	 * the bursts on one midamble shift.
@@ -140,7 +180,8 @@ struct utraphy_burst {
 	 * power, as the standard asks.
 	 */
 	__u16 midamble_gain;
-	__u16 reserved0;
+	__u8 table; /* enum utraphy_table */
+	__u8 reserved0;
 	__u32 scrambling_code; /* FDD; zero in TDD */
 	__u32 chip_offset; /* FDD; zero in TDD */
 	__u32 reserved1[2];
@@ -151,14 +192,21 @@ struct utraphy_burst {
 	struct utraphy_sample weights[UTRAPHY_ANTENNAS_MAX];
 };
 
+/* Burst type 3: the midambles come from the basic code run backwards, the PRACH's second. */
+#define UTRAPHY_SLOT_REVERSED 1u
+
 /* The head of a transmit or receive job's descriptor, 64 bytes. The bursts follow it. */
 struct utraphy_slot {
 	__u8 mode; /* enum utraphy_mode */
 	__u8 antennas; /* 1 to UTRAPHY_ANTENNAS_MAX */
 	__u16 cell; /* cell parameter, 0 to 127: scrambling code and basic midamble */
-	__u8 kcell; /* K, the number of midamble shifts: 2, 4 ... 16 */
-	__u8 reserved0;
-	__u16 bursts; /* 1 to 16 */
+	/*
+	 * The number of midamble shifts. 1.28 Mcps: 2, 4 ... 16. Types 1 and 3: 16, 8, or 4 for
+	 * shifts 1, 3, 5 and 7. Type 2: 6 or 3, but at 7.68 Mcps 8 or 4. Type 4, MT and MS: 1.
+	 */
+	__u8 kcell;
+	__u8 flags; /* UTRAPHY_SLOT_REVERSED */
+	__u16 bursts; /* 1 to 16, 20 or 32, by the mode */
 	/* Receive with known taps: the noise power of a sample, in dB/256 from full scale. */
 	__s16 noise_db;
 	__u16 reserved1;
@@ -167,7 +215,8 @@ struct utraphy_slot {
 
 /*
  * A tap of a channel: the sample, in 1/256, that a midamble chip of 1 causes. A slot's taps run by
- * midamble shift (all K), then by delay (W = 128 / K, rounded down), then by antenna.
+ * midamble shift (all of the cell's), then by delay, then by antenna. The delays are the basic
+ * code's length over kcell, rounded down; for type 4 they are 128, or 256 at 7.68 Mcps.
  */
 struct utraphy_tap {
 	__s32 i, q;

@@ -75,7 +75,9 @@ static int check_slots(const struct phy_cell_config *config, struct phy_error *e
 			"uplink_slots is %#x; the uplink is slots 1 to the switching point, which is at most 6",
 			up);
 	for (unsigned slot = 0; slot < PHY_TDD128_SLOTS; slot++)
-		if (phy_kcell_check(config->kcell[slot], err))
+		if (phy_kcell_check(config->mode,
+				    phy_shape_get(config->mode, UTRAPHY_BURST_TRAFFIC),
+				    config->kcell[slot], err))
 			return phy_fail_in(err, -EINVAL, "slot %u", slot);
 	if (config->kcell[0] != PHY_BEACON_KCELL)
 		return phy_fail(err, -EINVAL, "slot 0: kcell is %u; the beacon's slot has %d",

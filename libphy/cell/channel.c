@@ -45,7 +45,7 @@ int phy_channel_claim_plain(struct phy_cell_channel *channel, unsigned slot, uns
 	if (slot >= cell->slots || cell->config.uplink_slots >> slot & 1)
 		return phy_fail(err, -EINVAL, "slot %u is no downlink slot", slot);
 	for (unsigned c = code; c < code + codes; c++) {
-		if (phy_code_check(16, c, err))
+		if (phy_code_check(cell->config.mode, 16, c, err))
 			return -EINVAL;
 		claim(channel, slot, 16, c, phy_plain_burst(&cell->config, slot, c).midamble_shift,
 		      use);

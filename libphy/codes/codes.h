@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The sequences of 1.28 Mcps TDD: TS 25.221 V19 clause 5A.2.3, and TS 25.223 clauses 6 and 8.
+ * The sequences of TDD: TS 25.221 V19 clauses 5.2.3, 5A.2.3 and 5B.3.3, and TS 25.223 6 to 9.
  *
  * Every chip is a power of j, and is given as that power: 0 to 3 quarter turns. The arguments must
  * be in range; format/check.h sees to that for a descriptor.
@@ -9,9 +9,20 @@
 #define PHY_CODES_CODES_H
 
 #include <complex.h>
+#include <stdbool.h>
 
 #include "codes/tables.h"
 
+enum {
+	PHY_SIGNATURE_MAX = 32,
+	PHY_PERIOD_MAX = 912, /* of a basic midamble */
+	PHY_PREAMBLE_PERIOD = 64,
+	PHY_TURN_STEPS = 128, /* of a whole turn: the preambles' unit of phase */
+	PHY_SCH_CHIPS = 256, /* at 3.84 Mcps */
+	PHY_CELL_SYNC_CHIPS = 2304,
+};
+
+/* 1.28 Mcps */
 enum {
 	PHY_SF_MAX = 16, /* also the period of the scrambling code */
 	PHY_MIDAMBLE_PERIOD = 128, /* P */
@@ -30,9 +41,44 @@ static inline float complex phy_turns_complex(unsigned turns)
 /* The code's own multiplier, w(Q,k). */
 uint8_t phy_multiplier_turns(unsigned spreading_factor, unsigned code);
 
-/* What multiplies each 16 chips of a data field: multiplier, channelisation and scrambling code. */
-void phy_signature(unsigned cell, unsigned spreading_factor, unsigned code,
-		   uint8_t turns[PHY_SF_MAX]);
+/*
+ * What multiplies each `chips` chips of a data field: multiplier, channelisation and scrambling
+ * code. `chips` is the mode's largest spreading factor.
+ */
+void phy_spreading(unsigned chips, unsigned cell, unsigned spreading_factor, unsigned code,
+		   uint8_t *turns);
+
+/*
+ * A symbol on the last code of factor `repeats` * Q below a code of factor Q is the same as
+ * `repeats` symbols on that code itself, each turned by this.
+ */
+void phy_repeat_turns(unsigned spreading_factor, unsigned code, unsigned repeats, uint8_t *turns);
+
+/*
+ * One period of a cell's basic midamble, or with a period of 64 of its MBSFN preamble. These alone
+ * are given in PHY_TURN_STEPS to the turn.
+ */
+void phy_training(unsigned period, unsigned cell, bool reversed, uint8_t *steps);
+
+/* Tells one training sequence from another, and is never 0. */
+static inline unsigned phy_training_key(unsigned length, unsigned cell, bool reversed)
+{
+	return (length * PHY_CELLS + cell) * 2 + reversed;
+}
+
+/* A code of the SCH, less its factor 1 + j: 0 is the primary one, and i + 1 is Ci. */
+void phy_sch_code(unsigned code, unsigned chips, uint8_t *turns);
+
+/* The PNBSCH's code: 8 times the pair of sequences, plus the offset. */
+void phy_cell_sync(unsigned code, uint8_t turns[PHY_CELL_SYNC_CHIPS]);
+
+/* The rest is of 1.28 Mcps alone. */
+
+static inline void phy_signature(unsigned cell, unsigned spreading_factor, unsigned code,
+				 uint8_t turns[PHY_SF_MAX])
+{
+	phy_spreading(PHY_SF_MAX, cell, spreading_factor, code, turns);
+}
 
 /* W: the chips of delay that lie between two midamble shifts. */
 static inline unsigned phy_midamble_window(unsigned kcell)

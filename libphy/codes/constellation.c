@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "codes/constellation.h"
 
-/* PHY_SYMBOL_ONE times cos(pi/8), sin(pi/8) and cos(pi/4). */
-enum { COS = 3784, SIN = 1567, DIAGONAL = 2896 };
+/* PHY_SYMBOL_ONE times cos(pi/8) and sin(pi/8). */
+enum { COS = 3784, SIN = 1567 };
 
 static const struct utraphy_sample psk8[8] = {
 	{ -SIN, -COS }, { -COS, -SIN }, { -SIN, COS }, { -COS, SIN },
@@ -47,11 +47,23 @@ struct utraphy_sample phy_constellation_point(enum utraphy_modulation modulation
 					(even + odd) / 2 * square->unit };
 }
 
+struct utraphy_sample phy_step_point(unsigned steps)
+{
+	enum { QUARTER = 32 };
+	static const int16_t cosine[QUARTER + 1] = {
+		4096, 4091, 4076, 4052, 4017, 3973, 3920, 3857, 3784, 3703, 3612,
+		3513, 3406, 3290, 3166, 3035, 2896, 2751, 2598, 2440, 2276, 2106,
+		1931, 1751, 1567, 1380, 1189, 995,  799,  601,	401,  201,  0,
+	};
+	struct utraphy_sample point = { cosine[steps % QUARTER],
+					cosine[QUARTER - steps % QUARTER] };
+
+	for (unsigned turns = steps / QUARTER % 4; turns; turns--)
+		point = (struct utraphy_sample){ -point.q, point.i };
+	return point;
+}
+
 struct utraphy_sample phy_phase_point(unsigned eighths)
 {
-	static const int16_t cosine[8] = {
-		PHY_SYMBOL_ONE, DIAGONAL, 0, -DIAGONAL, -PHY_SYMBOL_ONE, -DIAGONAL, 0, DIAGONAL,
-	};
-
-	return (struct utraphy_sample){ cosine[eighths % 8], cosine[(eighths + 6) % 8] };
+	return phy_step_point(16 * eighths);
 }

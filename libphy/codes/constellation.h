@@ -17,7 +17,8 @@ enum {
 /* The point for a symbol's bits, the first of them highest. */
 struct utraphy_sample phy_constellation_point(enum utraphy_modulation modulation, unsigned bits);
 
-/* The point of amplitude PHY_SYMBOL_ONE at that many eighths of a turn. */
+/* The point of amplitude PHY_SYMBOL_ONE at that many 128ths of a turn, or eighths. */
+struct utraphy_sample phy_step_point(unsigned steps);
 struct utraphy_sample phy_phase_point(unsigned eighths);
 
 #endif

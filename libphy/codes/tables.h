@@ -14,6 +14,10 @@ enum {
 
 extern const uint16_t phy_scrambling_bits[PHY_CELLS];
 extern const uint64_t phy_midamble_bits[PHY_CELLS][2];
+extern const uint64_t phy_midamble192_bits[PHY_CELLS][3];
+extern const uint64_t phy_midamble384_bits[PHY_CELLS][6];
+extern const uint64_t phy_midamble456_bits[PHY_CELLS][8];
+extern const uint64_t phy_midamble912_bits[PHY_CELLS][15];
 extern const uint64_t phy_sync_dl_bits[PHY_CODE_GROUPS];
 extern const uint64_t phy_sync_ul_bits[PHY_CODE_GROUPS * PHY_SYNC_UL_PER_GROUP][2];
 

@@ -58,13 +58,13 @@ static void deal(struct phy_lanes *out, const float complex *const *from,
 }
 
 static void convolve(struct phy_lanes *out, const struct phy_lanes *in,
-		     const struct phy_signs *signs, unsigned taps, unsigned antennas,
-		     unsigned width)
+		     const struct phy_signs *signs, unsigned chips, unsigned taps,
+		     unsigned antennas, unsigned width)
 {
-	for (unsigned row = 0; row < (taps + PHY_LANES - 1) * antennas; row++)
+	for (unsigned row = 0; row < (taps + chips - 1) * antennas; row++)
 		for (unsigned k = 0; k < width; k++)
 			set(&out[row], k, 0);
-	for (unsigned q = 0; q < PHY_LANES; q++) {
+	for (unsigned q = 0; q < chips; q++) {
 		for (unsigned row = 0; row < taps * antennas; row++) {
 			struct phy_lanes *sum = &out[row + q * antennas];
 

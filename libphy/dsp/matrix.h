@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The joint detector's kernels: complex matrices whose one side is the 16 codes of a slot.
+ * The joint detector's kernels: complex matrices whose one side is 16 codes of a slot.
  *
  * A `width` of 8 says that only the first 8 lanes, and of a block the first 8 columns, are in use.
  * The others are then neither read nor written. Otherwise it is 16.
@@ -47,7 +47,7 @@ struct phy_product {
 
 /* A sign, or 0, for each chip of each code. */
 struct phy_signs {
-	_Alignas(64) float chip[PHY_LANES][PHY_LANES];
+	_Alignas(64) float chip[2 * PHY_LANES][PHY_LANES];
 };
 
 struct phy_matrix_kernels {
@@ -60,12 +60,12 @@ struct phy_matrix_kernels {
 		     const struct phy_lanes *factor, unsigned count, unsigned width);
 	/*
 	 * Convolves each lane's channel with its code, whose odd chips are imaginary: out[t][a] is
-	 * the sum over q of signs[q] * in[t - q][a], times -j for odd q. `in` has `taps` times
-	 * `antennas` rows, and `out` has 15 taps more.
+	 * the sum over q below `chips` of signs[q] * in[t - q][a], times -j for odd q. `in` has
+	 * `taps` times `antennas` rows, and `out` has `chips` - 1 taps more.
 	 */
 	void (*convolve)(struct phy_lanes *out, const struct phy_lanes *in,
-			 const struct phy_signs *signs, unsigned taps, unsigned antennas,
-			 unsigned width);
+			 const struct phy_signs *signs, unsigned chips, unsigned taps,
+			 unsigned antennas, unsigned width);
 	/*
 	 * Factors a Hermitian block as L L', and gives the inverse of L' in `inverse` and the
 	 * squares of L's diagonal in `pivots`. Only the lower triangle counts, and the block is

@@ -181,12 +181,12 @@ PHY_TEMPLATE void convolve_tile(struct phy_lanes *out, const struct phy_lanes *i
 }
 
 static void convolve(struct phy_lanes *out, const struct phy_lanes *in,
-		     const struct phy_signs *signs, unsigned taps, unsigned antennas,
-		     unsigned width)
+		     const struct phy_signs *signs, unsigned chips, unsigned taps,
+		     unsigned antennas, unsigned width)
 {
 	for (size_t first = 0; first < width; first += PHY_HALF) {
-		for (size_t t = 0; t < taps + PHY_LANES - 1; t++) {
-			const size_t q = t < taps ? 0 : t - taps + 1, q_end = MIN(t + 1, PHY_LANES);
+		for (size_t t = 0; t < taps + chips - 1; t++) {
+			const size_t q = t < taps ? 0 : t - taps + 1, q_end = MIN(t + 1, chips);
 			const struct phy_lanes *tap = in + (t - q) * antennas;
 			struct phy_lanes *row = out + t * antennas;
 			size_t a = 0;
@@ -194,6 +194,9 @@ static void convolve(struct phy_lanes *out, const struct phy_lanes *in,
 			for (; a + ANTENNA_GROUP <= antennas; a += ANTENNA_GROUP)
 				convolve_tile(row + a, tap + a, signs, q, q_end, antennas, first,
 					      ANTENNA_GROUP);
+			for (; a + 2 <= antennas; a += 2)
+				convolve_tile(row + a, tap + a, signs, q, q_end, antennas, first,
+					      2);
 			for (; a < antennas; a++)
 				convolve_tile(row + a, tap + a, signs, q, q_end, antennas, first,
 					      1);

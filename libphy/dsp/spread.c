@@ -4,11 +4,10 @@
 #include "util.h"
 
 static void spread(struct utraphy_sample *chips, const struct utraphy_sample *symbols,
-		   unsigned spreading_factor, const uint8_t *turns, unsigned count)
+		   unsigned spreading_factor, const uint8_t *turns, unsigned period, unsigned count)
 {
 	for (unsigned p = 0; p < count; p++)
-		chips[p] = phy_sample_turn(symbols[p / spreading_factor],
-					   turns[p % PHY_SPREAD_PERIOD]);
+		chips[p] = phy_sample_turn(symbols[p / spreading_factor], turns[p % period]);
 }
 
 static int16_t narrow(int64_t sum, unsigned *saturated)

@@ -10,11 +10,10 @@
 #include "dsp/cpu.h"
 
 enum {
-	PHY_SPREAD_PERIOD = 16,
 	PHY_SPREAD_OVERREAD = 8, /* symbols past the last that `spread` may load */
 	PHY_MIX_SHIFT = 12,
 	PHY_MIX_CHIP_MAX = 8191, /* of I and of Q */
-	PHY_MIX_STREAMS_MAX = 16,
+	PHY_MIX_STREAMS_MAX = 32,
 };
 
 /* A stream of chips, and its factor on each antenna: within +-32767, and zero on unused ones. */
@@ -25,11 +24,12 @@ struct phy_stream {
 
 struct phy_spread_kernels {
 	/*
-	 * chips[p] = symbols[p / spreading_factor] * j^turns[p % 16], for p below `count`, which is
-	 * a multiple of 16.
+	 * chips[p] = symbols[p / spreading_factor] * j^turns[p % period], for p below `count`,
+	 * which is a multiple of the period, 16 or 32.
 	 */
 	void (*spread)(struct utraphy_sample *chips, const struct utraphy_sample *symbols,
-		       unsigned spreading_factor, const uint8_t *turns, unsigned count);
+		       unsigned spreading_factor, const uint8_t *turns, unsigned period,
+		       unsigned count);
 	/*
 	 * out[p][a] = the sum over the streams of chips[p] * factor[a], shifted down by
 	 * PHY_MIX_SHIFT with halves rounded up, and saturated. `count` is a multiple of 4. Returns

@@ -14,7 +14,7 @@ static __m256i swap_parts(__m256i samples)
 }
 
 static void spread(struct utraphy_sample *chips, const struct utraphy_sample *symbols,
-		   unsigned spreading_factor, const uint8_t *turns, unsigned count)
+		   unsigned spreading_factor, const uint8_t *turns, unsigned period, unsigned count)
 {
 	/* For each number of turns: the bytes of a sample, and then the signs of its two parts. */
 	const __m256i orders =
@@ -25,13 +25,13 @@ static void spread(struct utraphy_sample *chips, const struct utraphy_sample *sy
 	const int shift = __builtin_ctz(spreading_factor);
 	const __m256i owners = _mm256_srli_epi32(_mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7), shift);
 
-	for (unsigned first = 0; first < PHY_SPREAD_PERIOD; first += LANES) {
+	for (unsigned first = 0; first < period; first += LANES) {
 		const __m256i turn = _mm256_cvtepu8_epi32(_mm_loadu_si64(turns + first));
 		const __m256i sign = _mm256_permutevar8x32_epi32(signs, turn);
 		const __m256i order =
 			_mm256_add_epi8(_mm256_permutevar8x32_epi32(orders, turn), places);
 
-		for (unsigned p = first; p < count; p += PHY_SPREAD_PERIOD) {
+		for (unsigned p = first; p < count; p += period) {
 			__m256i v = _mm256_loadu_si256((const __m256i *)(symbols + (p >> shift)));
 
 			v = _mm256_shuffle_epi8(_mm256_permutevar8x32_epi32(v, owners), order);

@@ -7,6 +7,7 @@
  * output. A result from the link promises that for one job, and stopping the link for all.
  */
 #include "engine/queue.h"
+#include "format/check.h"
 #include "util.h"
 
 enum {
@@ -322,7 +323,7 @@ static bool card_has(const struct phy_queue *queue, unsigned opcode, struct phy_
 	    !phy_arithmetic_knows(info->arithmetic))
 		return false;
 	if (opcode == UTRAPHY_OP_TRANSMIT || opcode == UTRAPHY_OP_RECEIVE)
-		return desc.bytes >= sizeof(*slot) && has_bit(info->modes, slot->mode) &&
+		return desc.bytes >= sizeof(*slot) && phy_slot_suits(info->modes, opcode, desc) &&
 		       slot->antennas <= info->antennas;
 	if (opcode == UTRAPHY_OP_DECODE)
 		return desc.bytes >= sizeof(*decode) && has_bit(info->codes, decode->code);

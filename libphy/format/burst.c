@@ -4,59 +4,10 @@
 #include <errno.h>
 
 #include "error.h"
+#include "format/table.h"
 #include "util.h"
 
-/* All else in a row of the standard's tables follows from these. SS and TPC are equally long. */
-struct row {
-	uint8_t modulation, spreading_factor, tfci_word_bits, ss_bits;
-};
-
-/* Five formats in a row differ only in the TFCI code word: none, the shortest, and its doubles. */
-/* clang-format off */
-#define FIVE(modulation, sf, word, ss)							\
-	{ modulation, sf, 0, ss }, { modulation, sf, word, ss }, { modulation, sf, 2 * (word), ss }, \
-	{ modulation, sf, 4 * (word), ss }, { modulation, sf, 8 * (word), ss }
-#define QPSK(sf, ss) FIVE(UTRAPHY_QPSK, sf, 4, ss)
-#define PSK8(sf, ss) FIVE(UTRAPHY_8PSK, sf, 6, ss)
-
-static const struct row downlink[] = { /* 5A.2.2.4.1.1 */
-	QPSK(16, 0), QPSK(16, 2),
-	QPSK(1, 0), QPSK(1, 2), QPSK(1, 32),
-};
-
-static const struct row uplink[] = { /* 5A.2.2.4.1.2 */
-	QPSK(16, 0), QPSK(16, 2),
-	QPSK(8, 0), QPSK(8, 2), QPSK(8, 4),
-	QPSK(4, 0), QPSK(4, 2), QPSK(4, 8),
-	QPSK(2, 0), QPSK(2, 2), QPSK(2, 16),
-	QPSK(1, 0), QPSK(1, 2), QPSK(1, 32),
-};
-
-static const struct row psk8[] = { /* 5A.2.2.4.2, both directions */
-	PSK8(1, 0), PSK8(1, 3), PSK8(1, 48),
-	PSK8(16, 0), PSK8(16, 3),
-};
-
-/* 5A.3.9.5. The modulations are the standard's; the other columns are recalled. */
-static const struct row hs_pdsch[] = {
-	{ UTRAPHY_QPSK, 16, 0, 0 }, { UTRAPHY_16QAM, 16, 0, 0 },
-	{ UTRAPHY_QPSK, 1, 0, 0 }, { UTRAPHY_16QAM, 1, 0, 0 },
-	{ UTRAPHY_64QAM, 16, 0, 0 }, { UTRAPHY_64QAM, 1, 0, 0 },
-	{ UTRAPHY_QPSK, 16, 0, 2 }, { UTRAPHY_16QAM, 16, 0, 2 },
-	{ UTRAPHY_QPSK, 1, 0, 2 }, { UTRAPHY_16QAM, 1, 0, 2 },
-};
-/* clang-format on */
-
-static const struct table {
-	const char *name;
-	const struct row *rows;
-	unsigned count;
-} qpsk_tables[] = {
-	[UTRAPHY_UPLINK] = { "the uplink", uplink, ARRAY_SIZE(uplink) },
-	[UTRAPHY_DOWNLINK] = { "the downlink", downlink, ARRAY_SIZE(downlink) },
-};
-static const struct table psk8_table = { "8PSK", psk8, ARRAY_SIZE(psk8) };
-static const struct table qam_table = { "the HS-PDSCH", hs_pdsch, ARRAY_SIZE(hs_pdsch) };
+enum { EUCCH_HALF_BITS = 16, EUCCH_TPC_BITS = 2 };
 
 static const struct {
 	const char *name;
@@ -73,71 +24,169 @@ const char *phy_modulation_name(enum utraphy_modulation modulation)
 	return modulations[modulation].name;
 }
 
-int phy_mode_check(unsigned mode, struct phy_error *err)
+static void size_control(struct phy_format *format, const struct phy_row *row,
+			 enum phy_control control)
 {
-	if (mode == UTRAPHY_MODE_TDD128)
-		return 0;
-	return phy_fail(err, -EOPNOTSUPP, "mode is %u; this library has only 1.28 Mcps TDD (%d)",
-			mode, UTRAPHY_MODE_TDD128);
+	format->ss.bits = row->ss_bits;
+	format->tpc.bits = row->tpc_bits;
+	if (row->eucchs) {
+		format->tfci1.bits = row->eucchs * EUCCH_HALF_BITS;
+		format->tpc.bits = EUCCH_TPC_BITS;
+		format->tfci2.bits = format->tfci1.bits + (row->eucchs - 1) * EUCCH_TPC_BITS;
+		if (control == PHY_CONTROL_SLOWEST)
+			format->eucch1.bits = format->eucch2.bits = EUCCH_HALF_BITS;
+	} else if (row->tfci_word_bits) {
+		/* Where a burst's share of the word is one symbol, it precedes the midamble. */
+		const unsigned bits = row->tfci_word_bits / row->tfci_bursts;
+
+		format->tfci2.bits = bits > phy_modulation_bits(row->modulation) ? bits / 2 : 0;
+		format->tfci1.bits = bits - format->tfci2.bits;
+	}
 }
 
-/* The field that follows `before`. */
-static struct phy_field after(struct phy_field before, unsigned bits)
+/* The bits of the data's own kind that fit in `chips` beside `control_bits` of the control's. */
+static unsigned room(const struct phy_format *format, const struct phy_row *row, unsigned chips,
+		     unsigned control_bits)
 {
-	return (struct phy_field){ before.start + before.bits, bits };
+	if (control_bits)
+		chips -= control_bits / phy_modulation_bits(format->control_modulation) *
+			 format->control_spreading_factor;
+	return (chips >> __builtin_ctz(row->spreading_factor)) *
+	       phy_modulation_bits(row->modulation);
 }
 
-static void lay_out(const struct row *row, struct phy_format *format)
+static void append(struct phy_format *format, struct phy_field *field)
 {
-	const unsigned symbol_bits = phy_modulation_bits(row->modulation);
-	const unsigned field_bits = PHY_FIELD_CHIPS / row->spreading_factor * symbol_bits;
-	/* A burst has half of the word. Where that is one symbol, it precedes the midamble. */
-	const unsigned tfci_bits = row->tfci_word_bits / 2;
-	const unsigned tfci2_bits = tfci_bits > symbol_bits ? tfci_bits / 2 : 0;
-	const unsigned ss_symbols = row->ss_bits / (row->modulation == UTRAPHY_8PSK ? 3 : 2);
+	field->start = format->bits;
+	format->bits += field->bits;
+}
 
-	*format = (struct phy_format){
+static void lay_out(struct phy_format *f, enum utraphy_mode mode, const struct phy_row *row,
+		    enum phy_control control)
+{
+	const struct phy_extent *field = phy_shape_get(mode, row->type)->field;
+
+	*f = (struct phy_format){
 		.spreading_factor = row->spreading_factor,
 		.tfci_word_bits = row->tfci_word_bits,
-		.data1.bits = field_bits - (tfci_bits - tfci2_bits),
+		.control_spreading_factor = control == PHY_CONTROL_SLOWEST ?
+						    phy_mode_get(mode)->spreading_factor_max :
+						    row->spreading_factor,
+		.control_modulation =
+			control == PHY_CONTROL_AS_DATA ? row->modulation : UTRAPHY_QPSK,
+		.burst_type = row->type,
+		.eucchs = row->eucchs,
 	};
-	format->tfci1 = after(format->data1, tfci_bits - tfci2_bits);
-	format->ss = after(format->tfci1, row->ss_bits);
-	format->tpc = after(format->ss, row->ss_bits);
-	format->tfci2 = after(format->tpc, tfci2_bits);
-	format->data2 =
-		after(format->tfci2, field_bits - 2 * ss_symbols * symbol_bits - tfci2_bits);
-	format->bits = format->data2.start + format->data2.bits;
+	size_control(f, row, control);
+	if (field[1].chips) {
+		f->data1.bits = room(f, row, field[0].chips, f->tfci1.bits) - f->eucch1.bits;
+		f->data2.bits =
+			room(f, row, field[1].chips, f->ss.bits + f->tpc.bits + f->tfci2.bits) -
+			f->eucch2.bits;
+		append(f, &f->data1);
+		append(f, &f->eucch1);
+		append(f, &f->tfci1);
+	} else {
+		f->data1.bits = room(f, row, field[0].chips, f->tfci1.bits + f->tfci2.bits);
+		append(f, &f->tfci1);
+		append(f, &f->data1);
+	}
+	append(f, &f->ss);
+	append(f, &f->tpc);
+	append(f, &f->tfci2);
+	append(f, &f->eucch2);
+	append(f, &f->data2);
+}
+
+static int find_table(enum utraphy_mode mode, const struct utraphy_burst *burst,
+		      const struct phy_table **table, struct phy_error *err)
+{
+	if (burst->direction > UTRAPHY_DOWNLINK)
+		return phy_fail(err, -EINVAL, "direction is %u; it must be 0 (up) or 1 (down)",
+				burst->direction);
+	if (burst->modulation >= ARRAY_SIZE(modulations))
+		return phy_fail(err, -EINVAL, "modulation is %u; it must be from 0 to %d",
+				burst->modulation, UTRAPHY_64QAM);
+	*table = phy_table_get(mode, burst);
+	if (!*table && burst->table)
+		return phy_fail(err, -EINVAL, "table is %u, which %s lacks", burst->table,
+				phy_mode_get(mode)->name);
+	if (!*table)
+		return phy_fail(err, -EINVAL, "modulation is %s, which %s lacks",
+				phy_modulation_name(burst->modulation), phy_mode_get(mode)->name);
+	if (!((*table)->directions >> burst->direction & 1))
+		return phy_fail(err, -EINVAL, "direction is %u, which is wrong for %s",
+				burst->direction, (*table)->name);
+	return 0;
+}
+
+int phy_burst_format(enum utraphy_mode mode, const struct utraphy_burst *burst,
+		     struct phy_format *format, struct phy_error *err)
+{
+	const struct phy_table *table;
+
+	if (phy_mode_check(mode, err))
+		return -EOPNOTSUPP;
+	if (find_table(mode, burst, &table, err))
+		return -EINVAL;
+	if (burst->slot_format < table->first || burst->slot_format >= table->first + table->count)
+		return phy_fail(err, -EINVAL, "slot format is %u; %s has %u to %u",
+				burst->slot_format, table->name, table->first,
+				table->first + table->count - 1);
+
+	const struct phy_row *row = &table->rows[burst->slot_format - table->first];
+
+	if (row->modulation != burst->modulation)
+		return phy_fail(
+			err, -EINVAL, "slot format %u of %s is for %s, not for modulation %s",
+			burst->slot_format, table->name, phy_modulation_name(row->modulation),
+			phy_modulation_name(burst->modulation));
+	lay_out(format, mode, row, table->control);
+	return 0;
 }
 
 int phy_format_get(enum utraphy_mode mode, enum utraphy_direction direction,
 		   enum utraphy_modulation modulation, unsigned slot_format,
 		   struct phy_format *format, struct phy_error *err)
 {
-	if (phy_mode_check(mode, err))
-		return -EOPNOTSUPP;
-	if ((unsigned)direction > UTRAPHY_DOWNLINK)
-		return phy_fail(err, -EINVAL, "direction is %u; it must be 0 (up) or 1 (down)",
-				direction);
-	if ((unsigned)modulation >= ARRAY_SIZE(modulations))
-		return phy_fail(err, -EINVAL, "modulation is %u; it must be from 0 to %d",
-				modulation, UTRAPHY_64QAM);
+	const struct utraphy_burst burst = { .direction = MIN(direction, UINT8_MAX),
+					     .modulation = MIN(modulation, UINT8_MAX),
+					     .slot_format = MIN(slot_format, UINT8_MAX) };
 
-	const struct table *table = modulation == UTRAPHY_QPSK ? &qpsk_tables[direction] :
-				    modulation == UTRAPHY_8PSK ? &psk8_table :
-								 &qam_table;
+	return phy_burst_format(mode, &burst, format, err);
+}
 
-	if (slot_format >= table->count)
-		return phy_fail(err, -EINVAL, "slot format is %u; %s has 0 to %u", slot_format,
-				table->name, table->count - 1);
+/* Table 8KC: the first instance lies next to the midamble, and the others outwards from it. */
+struct phy_eucch_fields phy_format_eucch(const struct phy_format *format, unsigned instance)
+{
+	const unsigned middle = format->tpc.start;
+	const unsigned tpc = middle + instance * (EUCCH_TPC_BITS + EUCCH_HALF_BITS);
 
-	const struct row *row = &table->rows[slot_format];
+	return (struct phy_eucch_fields){
+		.part1 = { middle - (instance + 1) * EUCCH_HALF_BITS, EUCCH_HALF_BITS },
+		.tpc = { tpc, EUCCH_TPC_BITS },
+		.part2 = { tpc + EUCCH_TPC_BITS, EUCCH_HALF_BITS },
+	};
+}
 
-	if (row->modulation != modulation)
-		return phy_fail(err, -EINVAL,
-				"slot format %u of %s is for %s, not for modulation %s",
-				slot_format, table->name, phy_modulation_name(row->modulation),
-				phy_modulation_name(modulation));
-	lay_out(row, format);
-	return 0;
+struct phy_symbols phy_format_symbols(const struct phy_format *format,
+				      const struct phy_shape *shape,
+				      enum utraphy_modulation modulation)
+{
+	const unsigned log_sf = __builtin_ctz(format->spreading_factor);
+	const unsigned field2 = shape->field[0].chips >> log_sf;
+	struct phy_symbols symbols = {
+		.field2 = field2,
+		.end = field2 + (shape->field[1].chips >> log_sf),
+		.control = field2,
+		.control_end = field2,
+		.repeats = format->control_spreading_factor >> log_sf,
+	};
+
+	if (symbols.repeats > 1 || format->control_modulation != modulation) {
+		symbols.control -= format->tfci1.bits / 2 * symbols.repeats;
+		symbols.control_end +=
+			(format->eucch2.start - format->ss.start) / 2 * symbols.repeats;
+	}
+	return symbols;
 }

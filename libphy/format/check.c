@@ -3,9 +3,10 @@
 
 #include "format/allocation.h"
 #include "format/burst.h"
+#include "format/sch.h"
 #include "util.h"
 
-enum { CELL_MAX = 127, TAPS_MAX = 128, SYNC_UL_CODES = 8, PHASES = 8 };
+enum { CELL_MAX = 127, PHASES = 8 };
 
 static int check_head(const struct utraphy_slot *head, struct phy_error *err)
 {
@@ -17,13 +18,13 @@ static int check_head(const struct utraphy_slot *head, struct phy_error *err)
 	if (head->cell > CELL_MAX)
 		return phy_fail(err, -EINVAL, "cell is %u; it must be from 0 to %d", head->cell,
 				CELL_MAX);
-	if (head->bursts < 1 || head->bursts > PHY_TDD128_BURSTS_MAX)
+	if (head->bursts < 1 || head->bursts > phy_mode_get(head->mode)->bursts_max)
 		return phy_fail(err, -EINVAL, "bursts is %u; a slot has 1 to %d", head->bursts,
-				PHY_TDD128_BURSTS_MAX);
-	if (head->reserved0 || head->reserved1 ||
+				phy_mode_get(head->mode)->bursts_max);
+	if (head->flags & ~UTRAPHY_SLOT_REVERSED || head->reserved1 ||
 	    !phy_is_zero(head->reserved2, sizeof(head->reserved2)))
 		return phy_fail(err, -EINVAL, "a reserved field of the slot is not zero");
-	return phy_kcell_check(head->kcell, err);
+	return phy_kcell_check(head->mode, NULL, head->kcell, err);
 }
 
 /* What holds for every type of burst. */
@@ -35,9 +36,8 @@ static int check_common(const struct utraphy_burst *burst, const struct utraphy_
 	if (burst->scrambling_code || burst->chip_offset)
 		return phy_fail(err, -EINVAL,
 				"scrambling_code and chip_offset must be zero in TDD");
-	if (burst->direction != first->direction || burst->type != first->type)
-		return phy_fail(err, -EINVAL, "its %s differs from that of burst 1",
-				burst->type != first->type ? "type" : "direction");
+	if (burst->direction != first->direction)
+		return phy_fail(err, -EINVAL, "its direction differs from that of burst 1");
 	if (burst->gain < 1 || burst->gain > UTRAPHY_GAIN_MAX)
 		return phy_fail(err, -EINVAL, "gain is %u; it must be from 1 to %d", burst->gain,
 				UTRAPHY_GAIN_MAX);
@@ -61,30 +61,46 @@ static int check_weights(const struct utraphy_burst *burst, unsigned antennas,
 	return 0;
 }
 
-static int check_sync(const struct phy_slot *slot, unsigned index, struct phy_error *err)
+/* A bit for each code of a synchronisation burst. */
+static uint64_t sync_codes(unsigned type)
+{
+	switch (type) {
+	case UTRAPHY_BURST_DWPTS:
+		return 1;
+	case UTRAPHY_BURST_UPPTS:
+		return 0xff;
+	case UTRAPHY_BURST_SCH:
+		return PHY_SCH_CODE_MASK;
+	default:
+		return UINT64_MAX;
+	}
+}
+
+static int check_sync(const struct phy_slot *slot, unsigned index, const char *name,
+		      struct phy_error *err)
 {
 	const struct utraphy_burst *burst = &slot->burst[index];
-	const bool down = burst->type == UTRAPHY_BURST_DWPTS;
-	const char *name = down ? "a DwPTS" : "an UpPTS";
-	const unsigned codes = down ? 1 : SYNC_UL_CODES;
+	const uint64_t codes = sync_codes(burst->type);
+	const unsigned last = 63 - __builtin_clzll(codes);
 
-	if (burst->direction != (down ? UTRAPHY_DOWNLINK : UTRAPHY_UPLINK))
-		return phy_fail(err, -EINVAL, "direction is %u, which is wrong for %s",
-				burst->direction, name);
-	if (burst->modulation || burst->slot_format || burst->spreading_factor ||
+	if (burst->modulation || burst->table || burst->slot_format || burst->spreading_factor ||
 	    burst->midamble_shift || burst->midamble_gain)
 		return phy_fail(
 			err, -EINVAL,
-			"%s has no modulation, slot format, spreading factor or midamble; leave them zero",
+			"%s has no modulation, table, slot format, spreading factor or midamble; leave them zero",
 			name);
-	if (burst->code >= codes)
-		return phy_fail(err, -EINVAL, "code is %u; the cell's group has 0 to %u for %s",
-				burst->code, codes - 1, name);
+	if (burst->code > last)
+		return phy_fail(err, -EINVAL, "code is %u; %s has 0 to %u", burst->code, name,
+				last);
+	if (!(codes >> burst->code & 1))
+		return phy_fail(err, -EINVAL, "code is %u, but %s has no C%u", burst->code, name,
+				burst->code - 1);
 	if (burst->phase >= PHASES)
 		return phy_fail(err, -EINVAL, "phase is %u; it must be from 0 to %d", burst->phase,
 				PHASES - 1);
 	for (unsigned other = 0; other < index; other++)
-		if (slot->burst[other].code == burst->code)
+		if (slot->burst[other].type == burst->type &&
+		    slot->burst[other].code == burst->code)
 			return phy_fail(err, -EINVAL, "code %u is also that of burst %u",
 					burst->code, other + 1);
 	return 0;
@@ -101,7 +117,8 @@ static int claim_code(const struct phy_slot *slot, unsigned index, uint32_t *tak
 		*taken |= leaves;
 		return 0;
 	}
-	while (!(phy_code_leaves(other->spreading_factor, other->code) & leaves))
+	while (!other->spreading_factor ||
+	       !(phy_code_leaves(other->spreading_factor, other->code) & leaves))
 		other++;
 	return phy_fail(
 		err, -EINVAL,
@@ -111,10 +128,11 @@ static int claim_code(const struct phy_slot *slot, unsigned index, uint32_t *tak
 }
 
 /* The bursts on a shift send one midamble between them, so they must agree about it. */
-static int check_shared_midamble(const struct phy_checked_slot *checked,
-				 const struct utraphy_burst *burst, struct phy_error *err)
+static int check_shared_midamble(const struct phy_checked_slot *checked, unsigned index,
+				 struct phy_error *err)
 {
-	const struct phy_shift_use *use = &checked->shift[burst->midamble_shift - 1];
+	const struct utraphy_burst *burst = &checked->slot.burst[index];
+	const struct phy_shift_use *use = &checked->shift[checked->place[index]];
 	const unsigned first = __builtin_ctz(use->bursts);
 	const struct utraphy_burst *other = &checked->slot.burst[first];
 
@@ -137,16 +155,15 @@ static int check_shared_midamble(const struct phy_checked_slot *checked,
 	return 0;
 }
 
-static int check_traffic(struct phy_checked_slot *checked, unsigned index, uint32_t *leaves,
-			 struct phy_error *err)
+static int check_data(struct phy_checked_slot *checked, unsigned index, uint32_t *leaves,
+		      struct phy_error *err)
 {
-	const struct utraphy_slot *head = &checked->slot.head;
+	const enum utraphy_mode mode = checked->slot.head.mode;
 	const struct utraphy_burst *burst = &checked->slot.burst[index];
 	struct phy_format *format = &checked->format[index];
 
-	if (phy_code_check(burst->spreading_factor, burst->code, err) ||
-	    phy_format_get(head->mode, burst->direction, burst->modulation, burst->slot_format,
-			   format, err))
+	if (phy_code_check(mode, burst->spreading_factor, burst->code, err) ||
+	    phy_burst_format(mode, burst, format, err))
 		return -EINVAL;
 	if (format->spreading_factor != burst->spreading_factor)
 		return phy_fail(
@@ -155,22 +172,64 @@ static int check_traffic(struct phy_checked_slot *checked, unsigned index, uint3
 			burst->slot_format, format->spreading_factor, burst->spreading_factor,
 			burst->direction ? "downlink" : "uplink",
 			phy_modulation_name(burst->modulation));
-	if (burst->midamble_shift < 1 || burst->midamble_shift > head->kcell)
-		return phy_fail(err, -EINVAL, "midamble shift is %u; this cell has 1 to %u",
-				burst->midamble_shift, head->kcell);
-	if (burst->phase)
-		return phy_fail(err, -EINVAL, "phase is %u; a traffic burst has none",
-				burst->phase);
-	if (claim_code(&checked->slot, index, leaves, err))
-		return -EINVAL;
-
-	struct phy_shift_use *use = &checked->shift[burst->midamble_shift - 1];
-
-	use->bursts |= 1u << index;
-	use->power += (uint64_t)burst->gain * burst->gain;
-	checked->first_bit[index] = checked->sizes.bits;
+	if (format->burst_type != burst->type)
+		return phy_fail(err, -EINVAL, "slot format %u is for %s, not for %s",
+				burst->slot_format, phy_shape_get(mode, format->burst_type)->name,
+				phy_shape_get(mode, burst->type)->name);
+	checked->with_data |= 1u << index;
 	checked->sizes.bits += format->bits;
+	return claim_code(&checked->slot, index, leaves, err);
+}
+
+static int check_midamble(struct phy_checked_slot *checked, unsigned index,
+			  const struct phy_shape *shape, struct phy_error *err)
+{
+	const struct utraphy_burst *burst = &checked->slot.burst[index];
+	const unsigned kcell = checked->slot.head.kcell;
+	const int place = phy_shape_place(shape, kcell, burst->midamble_shift);
+
+	if (place < 0) {
+		const unsigned last = phy_shape_shift(shape, kcell, kcell - 1);
+
+		return phy_fail(err, -EINVAL, "midamble shift is %u; this cell has %s1 to %u",
+				burst->midamble_shift, last > kcell ? "the odd ones from " : "",
+				last);
+	}
+	if (burst->phase)
+		return phy_fail(err, -EINVAL, "phase is %u; %s has none", burst->phase,
+				shape->name);
+	checked->place[index] = place;
+	checked->shift[place].bursts |= 1u << index;
+	checked->shift[place].power += (uint64_t)burst->gain * burst->gain;
 	return 0;
+}
+
+/* Whether the type suits the job and the bursts before it. It may then set the slot's shape. */
+static int check_type(struct phy_checked_slot *checked, const struct utraphy_burst *burst,
+		      const struct phy_shape *shape, bool transmit, struct phy_error *err)
+{
+	const struct utraphy_slot *head = &checked->slot.head;
+	const struct phy_shape *before = checked->shape;
+
+	if (!transmit && shape->sync.chips)
+		return phy_fail(err, -EINVAL, "type is %u; a receive job takes only traffic bursts",
+				burst->type);
+	if (burst->direction > UTRAPHY_DOWNLINK || !(shape->directions >> burst->direction & 1))
+		return phy_fail(err, -EINVAL, "direction is %u, which is wrong for %s",
+				burst->direction, shape->name);
+	if (head->flags & UTRAPHY_SLOT_REVERSED && burst->type != UTRAPHY_BURST_TYPE3)
+		return phy_fail(err, -EINVAL, "the slot's midamble is reversed, which %s forbids",
+				shape->name);
+	if (!before || (before->family == UTRAPHY_BURST_SCH && shape->period))
+		checked->shape =
+			shape->field[0].chips ? shape : phy_shape_get(head->mode, shape->family);
+	else if (shape->family == before->family && burst->type == shape->family)
+		checked->shape = shape;
+	else if (shape->family != before->family &&
+		 !(burst->type == UTRAPHY_BURST_SCH && before->period))
+		return phy_fail(err, -EINVAL, "its type differs: %s cannot share a slot with %s",
+				shape->name, before->name);
+	return phy_kcell_check(head->mode, shape, head->kcell, err);
 }
 
 static int check_burst(struct phy_checked_slot *checked, unsigned index, bool transmit,
@@ -178,25 +237,33 @@ static int check_burst(struct phy_checked_slot *checked, unsigned index, bool tr
 {
 	const struct phy_slot *slot = &checked->slot;
 	const struct utraphy_burst *burst = &slot->burst[index];
+	const struct phy_shape *shape = phy_shape_get(slot->head.mode, burst->type);
 
+	if (!shape)
+		return phy_fail(err, -EINVAL, "type is %u, which %s lacks", burst->type,
+				checked->mode->name);
 	if (check_common(burst, slot->burst, err) ||
+	    check_type(checked, burst, shape, transmit, err) ||
 	    (transmit && check_weights(burst, slot->head.antennas, err)))
 		return -EINVAL;
-	switch (burst->type) {
-	case UTRAPHY_BURST_TRAFFIC:
-		if (check_traffic(checked, index, leaves, err))
+	checked->first_bit[index] = checked->sizes.bits;
+	if (shape->field[0].chips) {
+		if (check_data(checked, index, leaves, err))
 			return -EINVAL;
-		return transmit ? check_shared_midamble(checked, burst, err) : 0;
-	case UTRAPHY_BURST_DWPTS:
-	case UTRAPHY_BURST_UPPTS:
-		if (!transmit)
-			return phy_fail(err, -EINVAL,
-					"type is %u; a receive job takes only traffic bursts",
-					burst->type);
-		return check_sync(slot, index, err);
-	default:
-		return phy_fail(err, -EINVAL, "type is %u, which 1.28 Mcps lacks", burst->type);
+	} else {
+		checked->format[index] = (struct phy_format){ 0 };
+		if (shape->sync.chips)
+			return check_sync(slot, index, shape->name, err);
+		if (burst->modulation || burst->table || burst->slot_format ||
+		    burst->spreading_factor || burst->code)
+			return phy_fail(
+				err, -EINVAL,
+				"%s has no modulation, table, slot format, spreading factor or code; leave them zero",
+				shape->name);
 	}
+	if (check_midamble(checked, index, shape, err))
+		return -EINVAL;
+	return transmit ? check_shared_midamble(checked, index, err) : 0;
 }
 
 static size_t slot_bytes(const struct utraphy_slot *head)
@@ -229,21 +296,21 @@ static int check_slot(struct phy_checked_slot *checked, const void *desc, size_t
 	       slot_bytes(head) - sizeof(*head));
 
 	*sizes = (struct phy_slot_sizes){ .slot_bytes = slot_bytes(head) };
+	checked->mode = phy_mode_get(head->mode);
+	checked->shape = NULL;
+	checked->with_data = 0;
 	memset(checked->shift, 0, sizeof(checked->shift));
 	for (unsigned i = 0; i < head->bursts; i++)
 		if (check_burst(checked, i, transmit, &leaves, err))
 			return phy_fail_in(err, -EINVAL, "burst %u", i + 1);
 
-	const unsigned type = checked->slot.burst[0].type;
-
-	sizes->chips = type == UTRAPHY_BURST_DWPTS ? PHY_TDD128_DWPTS_CHIPS :
-		       type == UTRAPHY_BURST_UPPTS ? PHY_TDD128_UPPTS_CHIPS :
-						     PHY_TDD128_SLOT_CHIPS;
+	sizes->chips = transmit ? checked->shape->chips : phy_shape_received_chips(checked->shape);
+	sizes->window_chips = phy_shape_window(checked->shape, head->kcell);
 	sizes->sample_bytes = sizes->chips * head->antennas * sizeof(struct utraphy_sample);
 	sizes->report_bytes = sizeof(struct utraphy_slot_report) +
 			      head->bursts * sizeof(struct utraphy_burst_report);
-	sizes->tap_bytes = sizeof(struct utraphy_tap) * (TAPS_MAX / head->kcell) * head->kcell *
-			   head->antennas;
+	sizes->tap_bytes =
+		sizeof(struct utraphy_tap) * sizes->window_chips * head->kcell * head->antennas;
 	return 0;
 }
 
@@ -296,4 +363,36 @@ int phy_slot_check(const struct phy_slot *slot, enum utraphy_opcode opcode,
 	if (!ret && sizes)
 		*sizes = checked.sizes;
 	return ret;
+}
+
+bool phy_slot_is_basic(const void *desc, size_t desc_bytes)
+{
+	const struct phy_slot *slot = desc;
+
+	if (desc_bytes < sizeof(slot->head))
+		return true;
+
+	const size_t bursts = MIN(slot->head.bursts, desc_bytes / sizeof(slot->burst[0]) - 1);
+
+	for (size_t b = 0; b < MIN(bursts, PHY_TDD128_BURSTS_MAX); b++)
+		if (slot->burst[b].table || (slot->burst[b].type >= UTRAPHY_BURST_MT &&
+					     slot->burst[b].type <= UTRAPHY_BURST_MIDAMBLE))
+			return false;
+	return slot->head.mode == UTRAPHY_MODE_TDD128 && slot->head.kcell != 1 && !slot->head.flags;
+}
+
+bool phy_slot_suits(uint32_t modes, enum utraphy_opcode opcode, struct phy_buf desc)
+{
+	const struct utraphy_slot *head = desc.data;
+	const uint32_t whole = opcode == UTRAPHY_OP_TRANSMIT ? UTRAPHY_MODES_TRANSMIT_MASK :
+							       UTRAPHY_MODES_RECEIVE_MASK;
+
+	if (desc.bytes < sizeof(*head))
+		return true;
+
+	const unsigned mode = head->mode;
+	const uint32_t bits = mode < 8 ? modes & 0x01010101u << mode : 0;
+
+	return bits & whole ||
+	       (bits & UTRAPHY_MODES_BASIC_MASK && phy_slot_is_basic(desc.data, desc.bytes));
 }

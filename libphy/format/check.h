@@ -3,21 +3,24 @@
 #ifndef PHY_FORMAT_CHECK_H
 #define PHY_FORMAT_CHECK_H
 
-#include <phy/slot.h>
-
+#include "format/shape.h"
 #include "spans.h"
 
 /* A private copy of a slot that has passed. */
 struct phy_checked_slot {
 	struct phy_slot slot;
 	struct phy_slot_sizes sizes;
-	/* Traffic bursts only: */
-	struct phy_format format[PHY_TDD128_BURSTS_MAX];
-	uint32_t first_bit[PHY_TDD128_BURSTS_MAX];
+	const struct phy_mode *mode;
+	const struct phy_shape *shape; /* of the slot as a whole */
+	uint32_t with_data; /* a bit for each burst that has bits */
+	/* Of each burst. A format with no bits is all zero. */
+	struct phy_format format[PHY_BURSTS_MAX];
+	uint32_t first_bit[PHY_BURSTS_MAX];
+	uint8_t place[PHY_BURSTS_MAX]; /* of its shift, if any, among the cell's */
 	struct phy_shift_use {
 		uint32_t bursts; /* a bit for each burst on this shift */
 		uint64_t power; /* the sum of their gains squared */
-	} shift[PHY_TDD128_BURSTS_MAX]; /* shift 1 first */
+	} shift[PHY_SHIFTS_MAX]; /* by place */
 };
 
 /*
@@ -26,5 +29,14 @@ struct phy_checked_slot {
  */
 int phy_slot_take(struct phy_checked_slot *checked, const struct phy_spans *spans,
 		  enum utraphy_opcode opcode, struct phy_error *err);
+
+/*
+ * Whether a descriptor, checked or not, keeps to what every card does: 1.28 Mcps, the default
+ * table, and none of the types MT, MS and standalone midamble.
+ */
+bool phy_slot_is_basic(const void *desc, size_t desc_bytes);
+
+/* Whether a card with these UTRAPHY_MODES_* capabilities takes a transmit or receive job's slot. */
+bool phy_slot_suits(uint32_t modes, enum utraphy_opcode opcode, struct phy_buf desc);
 
 #endif

@@ -10,12 +10,7 @@ const uint8_t phy_dwpts_s2[PHY_QUADRUPLE_SUBFRAMES] = { 7, 5, 7, 1 };
 
 int phy_tdd128_slot_start(unsigned slot, struct phy_error *err)
 {
-	enum { SLOT1_START = PHY_TDD128_UPPTS_START + PHY_TDD128_UPPTS_CHIPS };
-
-	if (slot >= PHY_TDD128_SLOTS)
-		return phy_fail(err, -EINVAL, "slot is %u; a sub-frame has 0 to %d", slot,
-				PHY_TDD128_SLOTS - 1);
-	return slot ? SLOT1_START + ((int)slot - 1) * PHY_TDD128_SLOT_CHIPS : 0;
+	return phy_slot_start(UTRAPHY_MODE_TDD128, slot, err);
 }
 
 int phy_tdd128_slot_direction(unsigned switching_point, unsigned slot, struct phy_error *err)

@@ -205,6 +205,10 @@ int phy_model_receive(struct phy_model *model, const struct phy_spans *spans, ui
 	*value = 0;
 	if (ret)
 		return ret;
+	if (!phy_slot_is_basic(&checked.slot, checked.sizes.slot_bytes))
+		return phy_fail(
+			err, -EOPNOTSUPP,
+			"the card receives only 1.28 Mcps traffic bursts of the default table");
 
 	const unsigned exponent = load_samples(machine, spans->in.data, head->antennas);
 

@@ -3,6 +3,7 @@
 
 #include <math.h>
 
+#include "codes/codes.h"
 #include "util.h"
 
 enum { TURN_ROUNDS = 4, QAM_ROUNDS = 2 };
@@ -19,8 +20,9 @@ static const float ABSENT_NOISE = 3, ABSENT_LEAK = 1e-3f;
 
 struct burst {
 	enum utraphy_modulation modulation;
-	unsigned symbols;
-	unsigned qpsk_first, qpsk_end; /* the SS and TPC of a QAM burst */
+	struct phy_symbols symbols;
+	const struct utraphy_burst *desc;
+	float chip_rate;
 	const struct phy_symbol_times *times;
 };
 
@@ -43,25 +45,33 @@ void phy_demapper_init(struct phy_demapper *demapper, enum phy_cpu cpu)
 				turn_back * ((float)point.i + I * (float)point.q);
 		}
 	}
-	for (unsigned log_sf = 0; log_sf < PHY_SPREADING_FACTORS; log_sf++) {
-		struct phy_symbol_times *times = &demapper->times[log_sf];
-		const unsigned field = PHY_FIELD_CHIPS >> log_sf;
+}
 
-		times->sum_of_squares = 0;
-		for (size_t n = 0; n < (size_t)PHY_FIELDS * field; n++) {
-			const float from_midamble = ((float)n + 0.5f - field) * (1 << log_sf);
-			const float time =
-				from_midamble + copysignf(PHY_MIDAMBLE_CHIPS / 2.0f, from_midamble);
+static const struct phy_symbol_times *times_for(struct phy_demapper *d,
+						const struct phy_shape *shape, unsigned sf)
+{
+	struct phy_symbol_times *times = &d->times[__builtin_ctz(sf)];
+	const float centre = shape->midamble.start + shape->midamble.chips / 2.0f;
+	float *out = times->chips;
 
-			times->chips[2 * n] = times->chips[2 * n + 1] = time;
-			times->sum_of_squares += time * time;
+	if (times->shape == shape)
+		return times;
+	times->shape = shape;
+	times->sum_of_squares = 0;
+	for (const struct phy_extent *field = shape->field; field < shape->field + PHY_FIELDS;
+	     field++) {
+		for (unsigned chip = 0; chip < field->chips; chip += sf, out += 2) {
+			out[0] = out[1] = field->start + chip + sf / 2.0f - centre;
+			times->sum_of_squares += out[0] * out[0];
 		}
 	}
+	return times;
 }
 
 static enum utraphy_modulation modulation_at(const struct burst *burst, unsigned n)
 {
-	return n >= burst->qpsk_first && n < burst->qpsk_end ? UTRAPHY_QPSK : burst->modulation;
+	return n >= burst->symbols.control && n < burst->symbols.control_end ? UTRAPHY_QPSK :
+									       burst->modulation;
 }
 
 /* The nearest odd multiple of `step`, of those up to `top`. */
@@ -112,7 +122,7 @@ static struct fit fit_points(const struct phy_demapper *d, const struct burst *b
 {
 	double power = 0, along = 0, across = 0, point_power = 0;
 
-	for (size_t n = 0; n < burst->symbols; n++) {
+	for (size_t n = 0; n < burst->symbols.end; n++) {
 		const float complex y = d->symbols[n];
 		const float complex point =
 			nearest_point(d, modulation_at(burst, n), y / amplitude);
@@ -122,8 +132,8 @@ static struct fit fit_points(const struct phy_demapper *d, const struct burst *b
 		across += burst->times->chips[2 * n] * cimagf(y * conjf(point));
 		point_power += phy_power(point);
 	}
-	return finish_fit(burst, power / burst->symbols, along / burst->symbols, across,
-			  point_power / burst->symbols);
+	return finish_fit(burst, power / burst->symbols.end, along / burst->symbols.end, across,
+			  point_power / burst->symbols.end);
 }
 
 static float sir_of(struct fit fit)
@@ -138,13 +148,13 @@ static float sir_of(struct fit fit)
 static struct fit fit_burst(const struct phy_demapper *d, const struct burst *burst, float expected)
 {
 	if (burst->modulation == UTRAPHY_QPSK) {
-		const struct phy_qpsk_sums sums =
-			d->kernels.slice(d->symbols, burst->times->chips, burst->symbols);
+		const struct phy_qpsk_sums sums = d->kernels.slice(d->symbols, burst->times->chips,
+								   ROUND_UP(burst->symbols.end, 4));
 		const float half_root = (float)M_SQRT1_2;
 
-		return finish_fit(burst, sums.power / burst->symbols,
-				  half_root * sums.along / burst->symbols, half_root * sums.across,
-				  1);
+		return finish_fit(burst, sums.power / burst->symbols.end,
+				  half_root * sums.along / burst->symbols.end,
+				  half_root * sums.across, 1);
 	}
 
 	const struct fit told = fit_points(d, burst, expected);
@@ -165,9 +175,9 @@ static void turn_back(struct phy_demapper *d, const struct burst *burst, float s
 	const float complex step = cexpf(-I * slope * (times[2] - times[0]));
 	float complex phasor = 1;
 
-	for (size_t n = 0; n < burst->symbols; n++) {
-		phasor = n % (burst->symbols / PHY_FIELDS) ? phasor * step :
-							     cexpf(-I * slope * times[2 * n]);
+	for (size_t n = 0; n < burst->symbols.end; n++) {
+		phasor = n && n != burst->symbols.field2 ? phasor * step :
+							   cexpf(-I * slope * times[2 * n]);
 		d->symbols[n] *= phasor;
 	}
 }
@@ -187,11 +197,11 @@ static float search_slope(struct phy_demapper *d, const struct burst *burst, flo
 			  struct fit *fit)
 {
 	static const float tries_hz[] = { 500, -500, 1000, -1000 };
-	const size_t bytes = burst->symbols * sizeof(d->symbols[0]);
+	const size_t bytes = burst->symbols.end * sizeof(d->symbols[0]);
 
 	memcpy(d->unturned, d->symbols, bytes);
 	for (unsigned i = 0; i < ARRAY_SIZE(tries_hz); i++) {
-		const float slope = tries_hz[i] * (float)(2 * M_PI / PHY_TDD128_CHIP_RATE);
+		const float slope = tries_hz[i] * (float)(2 * M_PI) / burst->chip_rate;
 
 		turn_back(d, burst, slope);
 
@@ -247,36 +257,78 @@ static void soften_symbol(const struct phy_demapper *d, enum utraphy_modulation 
 	}
 }
 
-static void soften(const struct phy_demapper *d, const struct burst *burst, struct fit fit,
-		   int8_t *soft)
+/* Returns the soft bit that follows those of the `count` symbols. */
+static int8_t *soften_run(const struct phy_demapper *d, enum utraphy_modulation modulation,
+			  const float complex *symbols, unsigned count, struct fit fit,
+			  int8_t *soft)
 {
 	const float scale = UTRAPHY_SOFT_ONE * sir_of(fit);
 
-	if (burst->modulation == UTRAPHY_QPSK) {
-		d->kernels.quantise(soft, (const float *)d->symbols,
-				    2 * (float)M_SQRT2 * scale / fit.amplitude, 2 * burst->symbols);
-		return;
-	}
-	for (unsigned n = 0; n < burst->symbols; n++) {
-		const enum utraphy_modulation modulation = modulation_at(burst, n);
+	if (modulation == UTRAPHY_QPSK) {
+		const float *parts = (const float *)symbols;
+		const float factor = 2 * (float)M_SQRT2 * scale / fit.amplitude;
+		const unsigned bits = 2 * count, whole = bits / 8 * 8;
 
-		soften_symbol(d, modulation, d->symbols[n] / fit.amplitude, scale, soft);
-		soft += phy_modulation_bits(modulation);
+		d->kernels.quantise(soft, parts, factor, whole);
+		for (unsigned i = whole; i < bits; i++)
+			soft[i] = phy_soft_bit(factor * parts[i]);
+		return soft + bits;
 	}
+	for (unsigned n = 0; n < count; n++, soft += phy_modulation_bits(modulation))
+		soften_symbol(d, modulation, symbols[n] / fit.amplitude, scale, soft);
+	return soft;
 }
 
-struct phy_demapped phy_demap(struct phy_demapper *demapper, const struct phy_format *format,
-			      enum utraphy_modulation modulation, float error, bool may_be_absent,
-			      int8_t *soft)
+/* Sums the repeats of each control symbol, and so their likelihoods. Returns how many remain. */
+static unsigned gather_control(struct phy_demapper *d, const struct burst *burst)
 {
-	const unsigned field = PHY_FIELD_CHIPS / format->spreading_factor;
+	const unsigned repeats = burst->symbols.repeats;
+	const unsigned count = (burst->symbols.control_end - burst->symbols.control) / repeats;
+	float complex *control = d->symbols + burst->symbols.control;
+	uint8_t turns[PHY_SIGNATURE_MAX];
+
+	phy_repeat_turns(burst->desc->spreading_factor, burst->desc->code, repeats, turns);
+	for (size_t n = 0; n < count; n++) {
+		float complex sum = 0;
+
+		for (unsigned i = 0; i < repeats; i++)
+			sum += control[n * repeats + i] * phy_turns_complex(-turns[i]);
+		control[n] = sum;
+	}
+	return count;
+}
+
+static void soften(struct phy_demapper *d, const struct burst *burst, struct fit fit, int8_t *soft)
+{
+	const struct phy_symbols *at = &burst->symbols;
+
+	if (at->control == at->control_end) {
+		soften_run(d, burst->modulation, d->symbols, at->end, fit, soft);
+		return;
+	}
+	soft = soften_run(d, burst->modulation, d->symbols, at->control, fit, soft);
+	soft = soften_run(d, UTRAPHY_QPSK, d->symbols + at->control, gather_control(d, burst), fit,
+			  soft);
+	soften_run(d, burst->modulation, d->symbols + at->control_end, at->end - at->control_end,
+		   fit, soft);
+}
+
+struct phy_demapped phy_demap(struct phy_demapper *demapper, const struct phy_checked_slot *checked,
+			      unsigned index, float error, bool may_be_absent, int8_t *soft)
+{
+	const struct utraphy_burst *desc = &checked->slot.burst[index];
+	const struct phy_shape *shape = phy_shape_get(checked->slot.head.mode, desc->type);
+	const enum utraphy_modulation modulation = desc->modulation;
 	const struct burst burst = {
 		.modulation = modulation,
-		.symbols = PHY_FIELDS * field,
-		.qpsk_first = field,
-		.qpsk_end = field + phy_format_qpsk_symbols(format, modulation),
-		.times = &demapper->times[__builtin_ctz(format->spreading_factor)],
+		.symbols = phy_format_symbols(&checked->format[index], shape, modulation),
+		.desc = desc,
+		.chip_rate = checked->mode->chip_rate,
+		.times = times_for(demapper, shape, desc->spreading_factor),
 	};
+
+	memset(demapper->symbols + burst.symbols.end, 0, 4 * sizeof(demapper->symbols[0]));
+
 	/* An MMSE estimate is the symbol times 1 - error, so its power is 1 - error too. */
 	const float gain = MAX(1 - error, 1e-6f), noise = gain * error;
 	struct fit fit = fit_burst(demapper, &burst, gain);

@@ -3,115 +3,82 @@
 
 #include <math.h>
 
-#include "dsp/fft.h"
-#include "dsp/vector.h"
 #include "modem/noise.h"
+#include "modem/sparse.h"
+#include "modem/training.h"
 #include "util.h"
-
-enum {
-	P = PHY_MIDAMBLE_PERIOD,
-	PREFIX_CHIPS = PHY_MIDAMBLE_CHIPS - P,
-	PERIODIC_START = PHY_FIELD_CHIPS + PREFIX_CHIPS,
-};
 
 /* The first path is the earliest peak that has this share of the strongest one's power. */
 static const float FIRST_PATH_SHARE = 0.1f;
 
 struct phy_estimator {
-	float complex samples[PHY_PADDED_CHIPS * UTRAPHY_ANTENNAS_MAX];
-	float complex spectrum[P * UTRAPHY_ANTENNAS_MAX];
-	float complex raw[P * UTRAPHY_ANTENNAS_MAX]; /* least-squares taps, from shift K's */
-	float raw_power[P];
-	float tap_power[P]; /* of the channel's taps, summed over the antennas */
-	struct cell {
-		float complex inverse[P]; /* of the midamble's spectrum */
-		float noise_gain; /* from a sample to a tap */
-	} cell[PHY_CELLS];
-	float complex midamble[P + PHY_MIDAMBLE_CHIPS];
-	unsigned midamble_cell;
-	fftwf_plan forward[UTRAPHY_ANTENNAS_MAX], backward[UTRAPHY_ANTENNAS_MAX];
 	struct phy_vector_kernels kernels;
+	struct phy_divider *divider;
+	const struct phy_basic_code *code;
+	/* Of the least-squares taps, summed over the antennas; and again, as a window may wrap. */
+	float raw_power[PHY_PERIOD_MAX + PHY_WINDOW_MAX];
+	float tap_power[PHY_PERIOD_MAX]; /* of the channel's, likewise */
+	_Alignas(PHY_CACHE_LINE) float complex
+		samples[(PHY_SLOT_CHIPS_MAX + PHY_WINDOW_MAX) * UTRAPHY_ANTENNAS_MAX];
 };
-
-static void midamble_chips(unsigned cell, unsigned start, unsigned count, float complex *chips)
-{
-	uint8_t turns[P + PHY_MIDAMBLE_CHIPS];
-
-	phy_midamble(cell, start, count, turns);
-	for (unsigned i = 0; i < count; i++)
-		chips[i] = phy_turns_complex(turns[i]);
-}
-
-static void invert_midambles(struct phy_estimator *e)
-{
-	for (unsigned c = 0; c < PHY_CELLS; c++) {
-		struct cell *cell = &e->cell[c];
-
-		midamble_chips(c, PREFIX_CHIPS, P, e->samples + PERIODIC_START);
-		fftwf_execute(e->forward[0]);
-		for (unsigned f = 0; f < P; f++) {
-			cell->inverse[f] = conjf(e->spectrum[f]) / (P * phy_power(e->spectrum[f]));
-			cell->noise_gain += P * phy_power(cell->inverse[f]);
-		}
-	}
-}
 
 struct phy_estimator *phy_estimator_new(enum phy_cpu cpu)
 {
-	struct phy_estimator *e = phy_zalloc(sizeof(*e));
+	struct phy_estimator *e = phy_sparse_new(sizeof(*e));
 
 	if (!e)
 		return NULL;
 	phy_vector_init(&e->kernels, cpu);
-	for (unsigned antennas = 1; antennas <= UTRAPHY_ANTENNAS_MAX; antennas++) {
-		float complex *periodic = e->samples + PERIODIC_START * antennas;
-
-		e->forward[antennas - 1] =
-			phy_fft_plan(P, antennas, FFTW_FORWARD, periodic, e->spectrum);
-		e->backward[antennas - 1] =
-			phy_fft_plan(P, antennas, FFTW_BACKWARD, e->spectrum, e->raw);
-		if (!e->forward[antennas - 1] || !e->backward[antennas - 1]) {
-			phy_estimator_free(e);
-			return NULL;
-		}
+	e->divider = phy_divider_new(cpu);
+	if (!e->divider) {
+		phy_estimator_free(e);
+		return NULL;
 	}
-	invert_midambles(e);
-	e->midamble_cell = PHY_CELLS;
 	return e;
 }
 
 void phy_estimator_free(struct phy_estimator *estimator)
 {
-	if (!estimator)
-		return;
-	for (unsigned i = 0; i < UTRAPHY_ANTENNAS_MAX; i++) {
-		phy_fft_free(estimator->forward[i]);
-		phy_fft_free(estimator->backward[i]);
-	}
-	free(estimator);
+	if (estimator)
+		phy_divider_free(estimator->divider);
+	phy_sparse_free(estimator, sizeof(*estimator));
 }
 
 const float complex *phy_estimator_load(struct phy_estimator *estimator,
-					const struct utraphy_sample *samples, unsigned antennas)
+					const struct phy_checked_slot *checked,
+					const struct utraphy_sample *samples)
 {
-	const unsigned count = PHY_TDD128_SLOT_CHIPS * antennas;
+	const size_t antennas = checked->slot.head.antennas,
+		     count = checked->sizes.chips * antennas;
 
+	estimator->code = phy_divider_code(estimator->divider, checked);
 	estimator->kernels.widen(estimator->samples, samples, count);
-	memset(estimator->samples + count, 0, sizeof(float complex) * PHY_WINDOW_MAX * antennas);
+	memset(estimator->samples + count, 0,
+	       sizeof(float complex) * checked->sizes.window_chips * antennas);
 	return estimator->samples;
 }
 
-static void start_channel(struct phy_channel *channel, const struct utraphy_slot *slot, float noise)
+static void start_channel(struct phy_channel *channel, const struct phy_checked_slot *checked,
+			  float noise)
 {
-	channel->antennas = slot->antennas;
-	channel->window = phy_midamble_window(slot->kcell);
+	channel->antennas = checked->slot.head.antennas;
+	channel->window = checked->sizes.window_chips;
 	channel->noise = channel->disturbance = noise;
+}
+
+static unsigned start_of(const struct phy_checked_slot *checked, unsigned place)
+{
+	const unsigned kcell = checked->slot.head.kcell;
+
+	return phy_shape_shift_start(checked->shape, kcell,
+				     phy_shape_shift(checked->shape, kcell, place));
 }
 
 /* Finds the span and the power of each shift's taps. */
 static void survey(struct phy_estimator *e, unsigned kcell, struct phy_channel *channel)
 {
-	e->kernels.row_power(e->tap_power, channel->taps, P, channel->antennas);
+	e->kernels.row_power(e->tap_power, channel->taps, ROUND_UP(kcell * channel->window, 8),
+			     channel->antennas);
 	for (unsigned s = 0; s < kcell; s++) {
 		const float *power = e->tap_power + s * channel->window;
 		unsigned first = 0, end = channel->window;
@@ -142,11 +109,12 @@ static bool is_audible(const float *power, unsigned window, float peak_limit, fl
 
 /* Keeps the taps that stand out of the noise, each shrunk by its own share of noise (Wiener). */
 static void select_taps(struct phy_estimator *e, const struct phy_checked_slot *checked,
-			struct phy_channel *channel)
+			const float complex *raw, struct phy_channel *channel)
 {
 	const struct utraphy_slot *slot = &checked->slot.head;
-	const unsigned antennas = slot->antennas, window = channel->window;
-	const float tap_noise = channel->noise * e->cell[slot->cell].noise_gain;
+	const unsigned antennas = slot->antennas, period = e->code->period,
+		       window = channel->window;
+	const float tap_noise = channel->noise * e->code->noise_gain;
 	const float floor = tap_noise * antennas, keep = floor * phy_noise_rare(antennas);
 	const float peak_limit = floor * phy_noise_never(antennas);
 	const float mean_limit = floor * phy_noise_never(antennas * window);
@@ -154,7 +122,7 @@ static void select_taps(struct phy_estimator *e, const struct phy_checked_slot *
 	float kept = 0;
 
 	for (unsigned s = 0; s < slot->kcell; s++) {
-		const unsigned first = (P - phy_midamble_start(slot->kcell, s + 1)) % P;
+		const unsigned first = (period - start_of(checked, s)) % period;
 		const float *power = e->raw_power + first;
 		const bool used = checked->shift[s].bursts &&
 				  is_audible(power, window, peak_limit, mean_limit);
@@ -165,8 +133,14 @@ static void select_taps(struct phy_estimator *e, const struct phy_checked_slot *
 			weights[w] = weight;
 			kept += weight;
 		}
-		e->kernels.scale_rows(channel->taps + s * window * antennas,
-				      e->raw + first * antennas, weights, window, antennas);
+
+		float complex *taps = channel->taps + s * window * antennas;
+		const unsigned rows = MIN(window, period - first);
+
+		e->kernels.scale_rows(taps, raw + first * antennas, weights, rows, antennas);
+		if (rows < window)
+			e->kernels.scale_rows(taps + rows * antennas, raw, weights + rows,
+					      window - rows, antennas);
 	}
 	channel->disturbance += kept * tap_noise;
 }
@@ -175,19 +149,20 @@ void phy_estimate(struct phy_estimator *estimator, const struct phy_checked_slot
 		  struct phy_channel *channel)
 {
 	struct phy_estimator *e = estimator;
-	const struct utraphy_slot *slot = &checked->slot.head;
-	const struct cell *cell = &e->cell[slot->cell];
-	const unsigned antennas = slot->antennas;
+	const struct phy_shape *shape = checked->shape;
+	const unsigned antennas = checked->slot.head.antennas;
+	const size_t periodic = shape->midamble.start + shape->midamble.chips - shape->period;
+	const float complex *raw =
+		phy_divide(e->divider, e->code, e->samples + periodic * antennas, antennas);
 
-	fftwf_execute(e->forward[antennas - 1]);
-	e->kernels.scale_rows(e->spectrum, e->spectrum, cell->inverse, P, antennas);
-	fftwf_execute(e->backward[antennas - 1]);
-	e->kernels.row_power(e->raw_power, e->raw, P, antennas);
-	start_channel(channel, slot,
-		      phy_noise_estimate(e->raw_power, cell->noise_gain * antennas, e->samples,
-					 antennas, phy_midamble_window(slot->kcell)));
-	select_taps(e, checked, channel);
-	survey(e, slot->kcell, channel);
+	e->kernels.row_power(e->raw_power, raw, shape->period, antennas);
+	memcpy(e->raw_power + shape->period, e->raw_power,
+	       checked->sizes.window_chips * sizeof(e->raw_power[0]));
+	start_channel(channel, checked,
+		      phy_noise_estimate(e->raw_power, e->code->noise_gain * antennas, e->samples,
+					 shape, antennas, checked->sizes.window_chips));
+	select_taps(e, checked, raw, channel);
+	survey(e, checked->slot.head.kcell, channel);
 }
 
 void phy_estimate_known(struct phy_estimator *estimator, const struct phy_checked_slot *checked,
@@ -195,7 +170,7 @@ void phy_estimate_known(struct phy_estimator *estimator, const struct phy_checke
 {
 	const struct utraphy_slot *slot = &checked->slot.head;
 
-	start_channel(channel, slot, noise);
+	start_channel(channel, checked, noise);
 
 	const unsigned per_shift = channel->window * channel->antennas;
 
@@ -208,49 +183,71 @@ void phy_estimate_known(struct phy_estimator *estimator, const struct phy_checke
 	survey(estimator, slot->kcell, channel);
 }
 
-void phy_estimator_cancel(struct phy_estimator *estimator, const struct utraphy_slot *slot,
+/*
+ * A burst with no guard period echoes into the next one's preamble. That is taken to be the slot's
+ * own at some other level, which may be none, and its last period tells the level.
+ */
+static void cancel_next(struct phy_estimator *e, const struct phy_shape *shape,
+			const struct phy_channel *channel)
+{
+	const size_t antennas = channel->antennas, count = shape->period * antennas;
+	const float complex *own = e->samples + shape->midamble.chips * antennas - count;
+	const float complex *next = own + shape->chips * antennas;
+	const float complex *taps = phy_channel_tap(channel, 0, 0);
+	float complex level = 0, chips[PHY_PREAMBLE_PERIOD];
+
+	if (!channel->shift[0].end)
+		return;
+	for (size_t i = 0; i < count; i++)
+		level += next[i] * conjf(own[i]);
+	level /= count * channel->shift[0].power;
+	for (unsigned i = 0; i < ARRAY_SIZE(chips); i++)
+		chips[i] = level * e->code->chips[i];
+	e->kernels.cancel(e->samples + shape->chips * antennas, 0, channel->shift[0].end, chips,
+			  ARRAY_SIZE(chips), taps, channel->shift[0].end, antennas);
+}
+
+void phy_estimator_cancel(struct phy_estimator *estimator, const struct phy_checked_slot *checked,
 			  const struct phy_channel *channel)
 {
 	struct phy_estimator *e = estimator;
+	const struct phy_extent midamble = checked->shape->midamble;
+	const unsigned kcell = checked->slot.head.kcell, antennas = channel->antennas;
 	unsigned reach = 0; /* chips by which the data of any shift spill */
 
-	if (e->midamble_cell != slot->cell) {
-		midamble_chips(slot->cell, 0, ARRAY_SIZE(e->midamble), e->midamble);
-		e->midamble_cell = slot->cell;
-	}
-	for (unsigned s = 0; s < slot->kcell; s++)
+	if (!phy_shape_guard(checked->shape))
+		cancel_next(e, checked->shape, channel);
+	for (unsigned s = 0; s < kcell; s++)
 		if (channel->shift[s].end)
 			reach = MAX(reach, channel->shift[s].end - 1);
-	for (unsigned s = 0; s < slot->kcell; s++) {
+	for (unsigned s = 0; s < kcell; s++) {
 		const struct phy_shift_channel *shift = &channel->shift[s];
 
 		if (shift->first == shift->end)
 			continue;
 
 		/* Rows count from where this shift's midamble begins to arrive. */
-		float complex *rows =
-			e->samples + (PHY_FIELD_CHIPS + shift->first) * slot->antennas;
-		const float complex *chips = e->midamble + phy_midamble_start(slot->kcell, s + 1);
+		float complex *rows = e->samples + (midamble.start + shift->first) * antennas;
+		const float complex *chips = e->code->chips + start_of(checked, s);
 		const float complex *taps = phy_channel_tap(channel, s, shift->first);
 		const unsigned count = shift->end - shift->first;
 
-		e->kernels.cancel(rows, 0, reach - shift->first, chips, PHY_MIDAMBLE_CHIPS, taps,
-				  count, slot->antennas);
-		e->kernels.cancel(rows, PHY_MIDAMBLE_CHIPS - shift->first,
-				  PHY_MIDAMBLE_CHIPS + count - 1, chips, PHY_MIDAMBLE_CHIPS, taps,
-				  count, slot->antennas);
+		e->kernels.cancel(rows, 0, reach - shift->first, chips, midamble.chips, taps, count,
+				  antennas);
+		e->kernels.cancel(rows, midamble.chips - shift->first, midamble.chips + count - 1,
+				  chips, midamble.chips, taps, count, antennas);
 	}
 }
 
 /* How much of the tap at `peak` is also in the tap at `other`. */
-static float coherence(const struct phy_channel *channel, unsigned shift_index, unsigned peak,
+static float coherence(const struct phy_channel *channel, unsigned place, unsigned peak,
 		       unsigned other)
 {
 	if (other >= channel->window)
 		return 0;
 
-	const float complex *a = phy_channel_tap(channel, shift_index, peak);
-	const float complex *b = phy_channel_tap(channel, shift_index, other);
+	const float complex *a = phy_channel_tap(channel, place, peak);
+	const float complex *b = phy_channel_tap(channel, place, other);
 	float sum = 0;
 
 	for (unsigned i = 0; i < channel->antennas; i++)
@@ -259,10 +256,10 @@ static float coherence(const struct phy_channel *channel, unsigned shift_index, 
 }
 
 float phy_estimator_delay(const struct phy_estimator *estimator, const struct phy_channel *channel,
-			  unsigned shift_index)
+			  unsigned place)
 {
-	const struct phy_shift_channel *shift = &channel->shift[shift_index];
-	const float *power = estimator->tap_power + shift_index * channel->window;
+	const struct phy_shift_channel *shift = &channel->shift[place];
+	const float *power = estimator->tap_power + place * channel->window;
 	unsigned peak = shift->first;
 	float strongest = 0;
 
@@ -273,8 +270,8 @@ float phy_estimator_delay(const struct phy_estimator *estimator, const struct ph
 		peak++;
 
 	/* A sinc pulse that is d late puts d / (1 - d) of its peak tap into the next one. */
-	const float before = coherence(channel, shift_index, peak, peak - 1);
-	const float after = coherence(channel, shift_index, peak, peak + 1);
+	const float before = coherence(channel, place, peak, peak - 1);
+	const float after = coherence(channel, place, peak, peak + 1);
 
 	return peak + (after > before ? after : -before) / (power[peak] + MAX(after, before));
 }

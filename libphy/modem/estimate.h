@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Joint channel estimation: TS 25.221 V19 clause 5A.2.3.
+ * Joint channel estimation: TS 25.221 V19 clauses 5.2.3, 5A.2.3 and 5B.3.3.
  *
- * A slot's midambles are windows on one periodic code, W chips apart. Its last 128 chips are
+ * A slot's midambles are windows on one periodic code, W chips apart. Its last period is
  * therefore a circular convolution, and one division of spectra gives every user's taps.
  */
 #ifndef PHY_MODEM_ESTIMATE_H
@@ -18,9 +18,10 @@ struct phy_estimator;
 struct phy_estimator *phy_estimator_new(enum phy_cpu cpu);
 void phy_estimator_free(struct phy_estimator *estimator);
 
-/* Takes a slot's samples. Returns them as floats, PHY_PADDED_CHIPS rows, until the next call. */
+/* Takes a slot's samples. Returns them as floats, with a window of zeros after them. */
 const float complex *phy_estimator_load(struct phy_estimator *estimator,
-					const struct utraphy_sample *samples, unsigned antennas);
+					const struct phy_checked_slot *checked,
+					const struct utraphy_sample *samples);
 
 /* The channels of the shifts that the slot uses: estimated, or as the caller knows them. */
 void phy_estimate(struct phy_estimator *estimator, const struct phy_checked_slot *checked,
@@ -29,11 +30,11 @@ void phy_estimate_known(struct phy_estimator *estimator, const struct phy_checke
 			const struct utraphy_tap *taps, float noise, struct phy_channel *channel);
 
 /* Removes the midambles from the loaded samples, wherever echoes of the data reach. */
-void phy_estimator_cancel(struct phy_estimator *estimator, const struct utraphy_slot *slot,
+void phy_estimator_cancel(struct phy_estimator *estimator, const struct phy_checked_slot *checked,
 			  const struct phy_channel *channel);
 
 /* When a shift's first path arrives, in chips. */
 float phy_estimator_delay(const struct phy_estimator *estimator, const struct phy_channel *channel,
-			  unsigned shift_index);
+			  unsigned place);
 
 #endif

@@ -3,12 +3,10 @@
 
 #include <math.h>
 
-#include "codes/codes.h"
 #include "dsp/vector.h"
-#include "format/burst.h"
 #include "util.h"
 
-enum { GROUP_TAPS = 8, ROUNDS_MAX = 6, PREFIX_CHIPS = PHY_MIDAMBLE_CHIPS - PHY_MIDAMBLE_PERIOD };
+enum { GROUP_TAPS = 8, ROUNDS_MAX = 6 };
 
 static const float ROUNDING_NOISE = 2 / 12.0f; /* of I and Q */
 
@@ -32,14 +30,14 @@ float phy_noise_never(unsigned count)
 }
 
 /* The mean of the taps that look like noise, found by climbing from the quietest run of taps. */
-static float quiet_tap_power(const float *tap_power, unsigned antennas)
+static float quiet_tap_power(const float *tap_power, unsigned taps, unsigned antennas)
 {
 	const float limit = phy_noise_rare(antennas);
 	/* Leaving out the top 2% of true noise lowers its mean by this factor. */
 	const float trimmed = (1 - 0.02f * phy_noise_quantile(antennas, 2.45f)) / 0.98f;
 	float mean = INFINITY, last_count = 0;
 
-	for (unsigned first = 0; first < PHY_MIDAMBLE_PERIOD; first += GROUP_TAPS) {
+	for (unsigned first = 0; first < taps; first += GROUP_TAPS) {
 		float sum = 0;
 
 		for (unsigned i = 0; i < GROUP_TAPS; i++)
@@ -49,8 +47,7 @@ static float quiet_tap_power(const float *tap_power, unsigned antennas)
 	for (unsigned round = 0; round < ROUNDS_MAX; round++) {
 		float sums[GROUP_TAPS] = { 0 }, counts[GROUP_TAPS] = { 0 }, sum = 0, count = 0;
 
-		for (const float *tap = tap_power; tap < tap_power + PHY_MIDAMBLE_PERIOD;
-		     tap += GROUP_TAPS) {
+		for (const float *tap = tap_power; tap < tap_power + taps; tap += GROUP_TAPS) {
 			for (size_t i = 0; i < GROUP_TAPS; i++) {
 				const float quiet = tap[i] <= limit * mean;
 
@@ -70,20 +67,34 @@ static float quiet_tap_power(const float *tap_power, unsigned antennas)
 	return mean;
 }
 
+/* How many chips at the end of a run of `chips` no echo reaches; one at least, if it has any. */
+static unsigned clear_of_echoes(unsigned chips, unsigned window)
+{
+	return chips ? chips + 1 - MIN(window, chips) : 0;
+}
+
 /*
  * Past the last echo, the guard period holds only noise, and so does the difference between the
- * midamble's first chips and their repetition. `rows` is how many chips of each that leaves.
+ * midamble's first chips and their repetition. Returns their mean power, and how many they are.
  */
-static float probe(const float complex *samples, unsigned antennas, unsigned rows)
+static float probe(const float complex *samples, const struct phy_shape *shape, size_t antennas,
+		   unsigned window, unsigned *count)
 {
-	const float complex *guard = samples + (PHY_TDD128_SLOT_CHIPS - rows) * antennas;
-	const float complex *prefix = samples + (PHY_FIELD_CHIPS + PREFIX_CHIPS - rows) * antennas;
-	const float complex *again = prefix + PHY_MIDAMBLE_PERIOD * antennas;
+	const unsigned prefix_chips = shape->midamble.chips - shape->period;
+	const size_t in_guard = clear_of_echoes(phy_shape_guard(shape), window) * antennas;
+	const size_t in_prefix = clear_of_echoes(prefix_chips, window) * antennas;
+	const float complex *guard = samples + shape->chips * antennas - in_guard;
+	const float complex *prefix =
+		samples + (shape->midamble.start + prefix_chips) * antennas - in_prefix;
+	const float complex *again = prefix + shape->period * antennas;
 	float sum = 0;
 
-	for (unsigned i = 0; i < rows * antennas; i++)
-		sum += phy_power(guard[i]) + phy_power(prefix[i] - again[i]) / 2;
-	return sum / (2.0f * rows * antennas);
+	for (size_t i = 0; i < in_guard; i++)
+		sum += phy_power(guard[i]);
+	for (size_t i = 0; i < in_prefix; i++)
+		sum += phy_power(prefix[i] - again[i]) / 2;
+	*count = in_guard + in_prefix;
+	return sum / *count;
 }
 
 /*
@@ -92,12 +103,12 @@ static float probe(const float complex *samples, unsigned antennas, unsigned row
  * are above that bound, the more the probe takes over.
  */
 float phy_noise_estimate(const float *tap_power, float gain, const float complex *samples,
-			 unsigned antennas, unsigned window)
+			 const struct phy_shape *shape, unsigned antennas, unsigned window)
 {
-	const unsigned rows = PREFIX_CHIPS + 1 - MIN(window, PREFIX_CHIPS);
-	const float probed = probe(samples, antennas, rows);
-	const float bound = probed / phy_noise_quantile(2 * rows * antennas, -2.33f);
-	float noise = quiet_tap_power(tap_power, antennas) / gain;
+	unsigned count;
+	const float probed = probe(samples, shape, antennas, window, &count);
+	const float bound = probed / phy_noise_quantile(MAX(count, 2), -2.33f);
+	float noise = quiet_tap_power(tap_power, shape->period, antennas) / gain;
 
 	if (noise > bound)
 		noise = MAX(bound * (bound / noise), probed);

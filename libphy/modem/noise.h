@@ -6,6 +6,8 @@
 
 #include <complex.h>
 
+#include "format/shape.h"
+
 /* The quantile of the mean of `count` noise powers, over its own mean, for a normal deviate. */
 float phy_noise_quantile(unsigned count, float deviations);
 
@@ -21,6 +23,6 @@ float phy_noise_never(unsigned count);
  * `samples` is the slot, and `window` is W.
  */
 float phy_noise_estimate(const float *tap_power, float gain, const float complex *samples,
-			 unsigned antennas, unsigned window);
+			 const struct phy_shape *shape, unsigned antennas, unsigned window);
 
 #endif

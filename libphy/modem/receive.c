@@ -6,24 +6,24 @@
 #include "modem/demap.h"
 #include "modem/detect.h"
 #include "modem/estimate.h"
+#include "modem/sparse.h"
 #include "util.h"
 
 static const float FULL_SCALE_POWER = 32768.0f * 32768.0f;
 
 struct phy_receiver {
-	struct phy_detector detector;
-	struct phy_channel channel;
-	struct phy_demapper demapper;
 	struct phy_estimator *estimator;
 	struct phy_checked_slot checked;
-	float amplitude[PHY_TDD128_BURSTS_MAX]; /* against the burst's midamble; 0 if it is absent
-						 */
-	struct phy_demapped demapped[PHY_TDD128_BURSTS_MAX];
+	float amplitude[PHY_BURSTS_MAX]; /* against the burst's midamble; 0 if it is absent */
+	struct phy_demapped demapped[PHY_BURSTS_MAX];
+	struct phy_channel channel;
+	struct phy_demapper demapper;
+	struct phy_detector detector;
 };
 
 struct phy_receiver *phy_receiver_new(enum phy_cpu cpu)
 {
-	struct phy_receiver *rx = phy_zalloc(sizeof(*rx));
+	struct phy_receiver *rx = phy_sparse_new(sizeof(*rx));
 
 	if (!rx)
 		return NULL;
@@ -42,7 +42,7 @@ void phy_receiver_free(struct phy_receiver *rx)
 	if (!rx)
 		return;
 	phy_estimator_free(rx->estimator);
-	free(rx);
+	phy_sparse_free(rx, sizeof(*rx));
 }
 
 /* Rounds, within +-limit. What is no number gives the lower limit. */
@@ -71,11 +71,11 @@ static uint32_t audible_bursts(const struct phy_receiver *rx)
 static void share_midambles(struct phy_receiver *rx, uint32_t present)
 {
 	const struct phy_slot *slot = &rx->checked.slot;
-	float power[PHY_KCELL_MAX] = { 0 };
+	float power[PHY_SHIFTS_MAX] = { 0 };
 
 	for (unsigned b = 0; b < slot->head.bursts; b++) {
 		rx->amplitude[b] = present >> b & 1 ? slot->burst[b].gain : 0;
-		power[slot->burst[b].midamble_shift - 1] += rx->amplitude[b] * rx->amplitude[b];
+		power[rx->checked.place[b]] += rx->amplitude[b] * rx->amplitude[b];
 	}
 	for (unsigned b = 0; b < slot->head.bursts; b++) {
 		const struct utraphy_burst *burst = &slot->burst[b];
@@ -83,8 +83,17 @@ static void share_midambles(struct phy_receiver *rx, uint32_t present)
 		if (present >> b & 1)
 			rx->amplitude[b] /= burst->midamble_gain ?
 						    burst->midamble_gain :
-						    sqrtf(power[burst->midamble_shift - 1]);
+						    sqrtf(power[rx->checked.place[b]]);
 	}
+}
+
+/* A standalone midamble has no symbols; its SIR is that of a chip. */
+static struct phy_demapped midamble_alone(const struct phy_receiver *rx, unsigned burst)
+{
+	const float power = rx->channel.shift[rx->checked.place[burst]].power *
+			    rx->amplitude[burst] * rx->amplitude[burst];
+
+	return (struct phy_demapped){ .power = 1, .sir = power / rx->channel.noise };
 }
 
 /* Detects the bursts of `present`, and returns those of them that are there. */
@@ -92,18 +101,24 @@ static uint32_t detect(struct phy_receiver *rx, const float complex *samples, ui
 		       bool may_be_absent, int8_t *soft)
 {
 	const struct phy_checked_slot *checked = &rx->checked;
+	const uint32_t with_data = present & checked->with_data;
+	float amplitude[PHY_BURSTS_MAX];
 
 	share_midambles(rx, present);
-	phy_detect(&rx->detector, &checked->slot, rx->amplitude, &rx->channel, samples);
+	for (unsigned b = 0; b < checked->slot.head.bursts; b++)
+		amplitude[b] = with_data >> b & 1 ? rx->amplitude[b] : 0;
+	if (with_data)
+		phy_detect(&rx->detector, checked, amplitude, &rx->channel, samples);
 	for (unsigned b = 0; b < checked->slot.head.bursts; b++) {
-		if (!(present >> b & 1))
+		if (!(with_data >> b & 1)) {
+			rx->demapped[b] = midamble_alone(rx, b);
 			continue;
+		}
 
-		const float error = phy_detected_symbols(&rx->detector, &checked->slot, b,
-							 rx->demapper.symbols);
+		const float error =
+			phy_detected_symbols(&rx->detector, checked, b, rx->demapper.symbols);
 
-		rx->demapped[b] = phy_demap(&rx->demapper, &checked->format[b],
-					    checked->slot.burst[b].modulation, error, may_be_absent,
+		rx->demapped[b] = phy_demap(&rx->demapper, checked, b, error, may_be_absent,
 					    soft + checked->first_bit[b]);
 		if (!rx->demapped[b].present)
 			present &= ~(1u << b);
@@ -115,7 +130,7 @@ static void report(const struct phy_receiver *rx, uint32_t present, struct phy_b
 {
 	const struct phy_slot *slot = &rx->checked.slot;
 	struct phy_report report = { .head.noise_db = to_db(rx->channel.noise / FULL_SCALE_POWER) };
-	float delay[PHY_KCELL_MAX];
+	float delay[PHY_SHIFTS_MAX];
 
 	for (unsigned s = 0; s < slot->head.kcell; s++)
 		delay[s] = present & rx->checked.shift[s].bursts ?
@@ -123,7 +138,7 @@ static void report(const struct phy_receiver *rx, uint32_t present, struct phy_b
 				   0;
 	for (unsigned b = 0; b < slot->head.bursts; b++) {
 		const struct phy_demapped *found = &rx->demapped[b];
-		const unsigned s = slot->burst[b].midamble_shift - 1;
+		const unsigned s = rx->checked.place[b];
 
 		if (!(present >> b & 1)) {
 			report.burst[b].power_db = report.burst[b].sir_db = UTRAPHY_DB_NONE;
@@ -133,14 +148,14 @@ static void report(const struct phy_receiver *rx, uint32_t present, struct phy_b
 		const float power = rx->channel.shift[s].power * rx->amplitude[b] *
 				    rx->amplitude[b] * found->power;
 		const float hz =
-			found->radians_per_chip * (float)(PHY_TDD128_CHIP_RATE / (2 * M_PI));
+			found->radians_per_chip * (float)(rx->checked.mode->chip_rate / (2 * M_PI));
 
 		report.burst[b] = (struct utraphy_burst_report){
 			.flags = UTRAPHY_BURST_PRESENT,
 			.power_db = to_db(power / FULL_SCALE_POWER),
 			.sir_db = to_db(found->sir),
 			.freq_error_hz = to_integer(hz, INT16_MAX),
-			.delay = to_integer(delay[s] * UTRAPHY_FRACTION_ONE, INT16_MAX),
+			.delay = to_integer(delay[s] * UTRAPHY_FRACTION_ONE, 0x1p24f),
 		};
 	}
 	memcpy(span.data, &report, rx->checked.sizes.report_bytes);
@@ -168,8 +183,7 @@ int phy_receive(struct phy_receiver *rx, const struct phy_spans *spans, uint32_t
 	if (ret)
 		return ret;
 
-	const float complex *samples =
-		phy_estimator_load(rx->estimator, spans->in.data, head->antennas);
+	const float complex *samples = phy_estimator_load(rx->estimator, checked, spans->in.data);
 	int8_t *soft = spans->out.data;
 
 	if (spans->aux_in.bytes)
@@ -180,7 +194,7 @@ int phy_receive(struct phy_receiver *rx, const struct phy_spans *spans, uint32_t
 			&rx->channel);
 	else
 		phy_estimate(rx->estimator, checked, &rx->channel);
-	phy_estimator_cancel(rx->estimator, head, &rx->channel);
+	phy_estimator_cancel(rx->estimator, checked, &rx->channel);
 
 	const uint32_t audible = audible_bursts(rx);
 	const uint32_t found = audible ? detect(rx, samples, audible, true, soft) : 0;

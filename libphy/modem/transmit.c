@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
+/* Every data field, midamble and synchronisation code is a piece; the slot is their sum. */
 #include "modem/transmit.h"
 
 #include <math.h>
@@ -8,26 +9,43 @@
 #include "dsp/spread.h"
 #include "format/burst.h"
 #include "format/check.h"
+#include "format/sch.h"
+#include "modem/sparse.h"
 #include "util.h"
 
-enum { DATA_CHIPS = PHY_FIELDS * PHY_FIELD_CHIPS, WEIGHT_SHIFT = 14 };
+enum {
+	DATA_CHIPS_MAX = PHY_FIELDS * PHY_FIELD_CHIPS_MAX,
+	PIECES_MAX = PHY_FIELDS * PHY_BURSTS_MAX + PHY_SHIFTS_MAX,
+	WEIGHT_SHIFT = 14,
+};
 
 _Static_assert((int)PHY_SYMBOL_SHIFT == PHY_MIX_SHIFT, "a gain is the amplitude of the output");
 _Static_assert(UTRAPHY_WEIGHT_ONE == 1 << WEIGHT_SHIFT, "weights");
+_Static_assert((int)PHY_BURSTS_MAX <= PHY_MIX_STREAMS_MAX, "a burst sends one piece at a time");
+
+struct piece {
+	unsigned start, end; /* chips of the slot */
+	struct phy_stream stream;
+};
 
 struct phy_transmitter {
-	struct utraphy_sample chips[PHY_TDD128_BURSTS_MAX][DATA_CHIPS];
-	struct utraphy_sample symbols[DATA_CHIPS + PHY_SPREAD_OVERREAD];
-	struct utraphy_sample points[PHY_MODULATIONS][PHY_POINTS_MAX];
-	uint8_t midambles[PHY_CELLS][PHY_MIDAMBLE_PERIOD];
-	struct phy_stream streams[PHY_TDD128_BURSTS_MAX];
-	struct phy_checked_slot checked;
 	struct phy_spread_kernels kernels;
+	struct utraphy_sample points[PHY_MODULATIONS][PHY_POINTS_MAX];
+	struct utraphy_sample circle[PHY_TURN_STEPS];
+	struct phy_checked_slot checked;
+	unsigned pieces;
+	struct piece piece[PIECES_MAX];
+	struct phy_stream streams[PHY_MIX_STREAMS_MAX];
+	unsigned training_key; /* of what `training` holds */
+	struct utraphy_sample training[PHY_PERIOD_MAX + PHY_MIDAMBLE_CHIPS_MAX];
+	struct utraphy_sample symbols[DATA_CHIPS_MAX + PHY_SPREAD_OVERREAD];
+	struct utraphy_sample *unused; /* the rest of `chips` */
+	_Alignas(PHY_CACHE_LINE) struct utraphy_sample chips[PHY_BURSTS_MAX * DATA_CHIPS_MAX];
 };
 
 struct phy_transmitter *phy_transmitter_new(enum phy_cpu cpu)
 {
-	struct phy_transmitter *tx = phy_zalloc(sizeof(*tx));
+	struct phy_transmitter *tx = phy_sparse_new(sizeof(*tx));
 
 	if (!tx)
 		return NULL;
@@ -35,14 +53,14 @@ struct phy_transmitter *phy_transmitter_new(enum phy_cpu cpu)
 	for (unsigned modulation = 0; modulation < PHY_MODULATIONS; modulation++)
 		for (unsigned bits = 0; bits < 1u << phy_modulation_bits(modulation); bits++)
 			tx->points[modulation][bits] = phy_constellation_point(modulation, bits);
-	for (unsigned cell = 0; cell < PHY_CELLS; cell++)
-		phy_midamble(cell, 0, PHY_MIDAMBLE_PERIOD, tx->midambles[cell]);
+	for (unsigned step = 0; step < PHY_TURN_STEPS; step++)
+		tx->circle[step] = phy_step_point(step);
 	return tx;
 }
 
 void phy_transmitter_free(struct phy_transmitter *tx)
 {
-	free(tx);
+	phy_sparse_free(tx, sizeof(*tx));
 }
 
 static int16_t weigh(int amplitude, int weight)
@@ -50,27 +68,17 @@ static int16_t weigh(int amplitude, int weight)
 	return (amplitude * weight + UTRAPHY_WEIGHT_ONE / 2) >> WEIGHT_SHIFT;
 }
 
-static struct phy_stream stream_of(const struct utraphy_sample *chips, int amplitude,
-				   const struct utraphy_burst *burst, unsigned antennas)
+static void add_piece(struct phy_transmitter *tx, struct phy_extent extent,
+		      const struct utraphy_sample *chips, int amplitude,
+		      const struct utraphy_burst *burst)
 {
-	struct phy_stream stream = { .chips = chips };
+	struct piece *piece = &tx->piece[tx->pieces++];
 
-	for (unsigned a = 0; a < antennas; a++)
-		stream.factor[a] = (struct utraphy_sample){ weigh(amplitude, burst->weights[a].i),
-							    weigh(amplitude, burst->weights[a].q) };
-	return stream;
-}
-
-/* `point` times each of the powers of j. */
-static void turn_all(struct utraphy_sample *chips, struct utraphy_sample point,
-		     const uint8_t *turns, unsigned count)
-{
-	const struct utraphy_sample turned[4] = { point, phy_sample_turn(point, 1),
-						  phy_sample_turn(point, 2),
-						  phy_sample_turn(point, 3) };
-
-	for (unsigned i = 0; i < count; i++)
-		chips[i] = turned[turns[i]];
+	*piece = (struct piece){ extent.start, extent.start + extent.chips, { .chips = chips } };
+	for (unsigned a = 0; a < tx->checked.slot.head.antennas; a++)
+		piece->stream.factor[a] =
+			(struct utraphy_sample){ weigh(amplitude, burst->weights[a].i),
+						 weigh(amplitude, burst->weights[a].q) };
 }
 
 /* Maps symbols `first` to `end` - 1, and returns the bit that follows them. */
@@ -89,56 +97,95 @@ static const uint8_t *map_symbols(struct phy_transmitter *tx, enum utraphy_modul
 	return bit;
 }
 
-static void spread_burst(struct phy_transmitter *tx, unsigned index, const uint8_t *bits)
+static const uint8_t *map_control(struct phy_transmitter *tx, const struct utraphy_burst *burst,
+				  const struct phy_symbols *symbols, const uint8_t *bit)
+{
+	uint8_t turns[PHY_SIGNATURE_MAX];
+
+	phy_repeat_turns(burst->spreading_factor, burst->code, symbols->repeats, turns);
+	for (unsigned n = symbols->control; n < symbols->control_end; n += symbols->repeats) {
+		bit = map_symbols(tx, UTRAPHY_QPSK, bit, n, n + 1);
+		for (unsigned i = symbols->repeats; i--;)
+			tx->symbols[n + i] = phy_sample_turn(tx->symbols[n], turns[i]);
+	}
+	return bit;
+}
+
+static void add_data(struct phy_transmitter *tx, unsigned index, const struct phy_shape *shape,
+		     const uint8_t *bits)
 {
 	const struct utraphy_burst *burst = &tx->checked.slot.burst[index];
-	const unsigned field2 = PHY_FIELD_CHIPS / burst->spreading_factor;
-	const unsigned past_qpsk =
-		field2 + phy_format_qpsk_symbols(&tx->checked.format[index], burst->modulation);
-	uint8_t signature[PHY_SF_MAX];
+	const unsigned period = tx->checked.mode->spreading_factor_max;
+	const struct phy_symbols symbols =
+		phy_format_symbols(&tx->checked.format[index], shape, burst->modulation);
+	uint8_t signature[PHY_SIGNATURE_MAX];
 
-	bits = map_symbols(tx, burst->modulation, bits, 0, field2);
-	bits = map_symbols(tx, UTRAPHY_QPSK, bits, field2, past_qpsk);
-	map_symbols(tx, burst->modulation, bits, past_qpsk, PHY_FIELDS * field2);
-	phy_signature(tx->checked.slot.head.cell, burst->spreading_factor, burst->code, signature);
-	tx->kernels.spread(tx->chips[index], tx->symbols, burst->spreading_factor, signature,
-			   DATA_CHIPS);
-}
-
-static unsigned send_data(struct phy_transmitter *tx, const uint8_t *bits,
-			  struct utraphy_sample *out)
-{
-	const struct phy_slot *slot = &tx->checked.slot;
-	const unsigned antennas = slot->head.antennas, bursts = slot->head.bursts;
-
-	for (unsigned b = 0; b < bursts; b++) {
-		spread_burst(tx, b, bits + tx->checked.first_bit[b]);
-		tx->streams[b] =
-			stream_of(tx->chips[b], slot->burst[b].gain, &slot->burst[b], antennas);
+	bits = map_symbols(tx, burst->modulation, bits, 0, symbols.control);
+	if (symbols.control < symbols.control_end)
+		bits = map_control(tx, burst, &symbols, bits);
+	map_symbols(tx, burst->modulation, bits, symbols.control_end, symbols.end);
+	phy_spreading(period, tx->checked.slot.head.cell, burst->spreading_factor, burst->code,
+		      signature);
+	tx->kernels.spread(tx->unused, tx->symbols, burst->spreading_factor, signature, period,
+			   symbols.end * burst->spreading_factor);
+	for (unsigned f = 0; f < PHY_FIELDS && shape->field[f].chips; f++) {
+		add_piece(tx, shape->field[f], tx->unused, burst->gain, burst);
+		tx->unused += shape->field[f].chips;
 	}
-
-	const unsigned saturated =
-		tx->kernels.mix(out, antennas, tx->streams, bursts, PHY_FIELD_CHIPS);
-
-	for (unsigned b = 0; b < bursts; b++)
-		tx->streams[b].chips += PHY_FIELD_CHIPS;
-	return saturated + tx->kernels.mix(out + PHY_FIELD2_START * antennas, antennas, tx->streams,
-					   bursts, PHY_FIELD_CHIPS);
 }
 
-/* Every shift is a window on the same periodic chips. */
-static unsigned send_midambles(struct phy_transmitter *tx, struct utraphy_sample *out)
+static void add_sync(struct phy_transmitter *tx, const struct utraphy_burst *burst,
+		     struct phy_extent extent)
 {
 	const struct utraphy_slot *head = &tx->checked.slot.head;
-	struct utraphy_sample *periodic = tx->chips[0];
-	unsigned count = 0;
+	const unsigned group = phy_code_group(head->cell);
+	uint8_t turns[PHY_CELL_SYNC_CHIPS];
+	unsigned eighths = burst->phase;
 
-	turn_all(periodic, phy_phase_point(0), tx->midambles[head->cell], PHY_MIDAMBLE_PERIOD);
-	for (unsigned copy = 1; copy < 3; copy++)
-		memcpy(periodic + copy * PHY_MIDAMBLE_PERIOD, periodic,
-		       PHY_MIDAMBLE_PERIOD * sizeof(*periodic));
-	for (unsigned shift = 1; shift <= head->kcell; shift++) {
-		const struct phy_shift_use *use = &tx->checked.shift[shift - 1];
+	if (burst->type == UTRAPHY_BURST_DWPTS) {
+		phy_sync_dl(group, turns);
+	} else if (burst->type == UTRAPHY_BURST_UPPTS) {
+		phy_sync_ul(group, burst->code, turns);
+	} else if (burst->type == UTRAPHY_BURST_PNBSCH) {
+		phy_cell_sync(burst->code, turns);
+	} else {
+		phy_sch_code(burst->code, extent.chips, turns);
+		extent.start = phy_sch_offset(head->mode, group);
+		eighths++; /* the factor 1 + j */
+	}
+	for (unsigned i = 0; i < extent.chips; i++)
+		tx->unused[i] = tx->circle[(eighths + 2 * turns[i]) % 8 * (PHY_TURN_STEPS / 8)];
+	add_piece(tx, extent, tx->unused, burst->gain, burst);
+	tx->unused += extent.chips;
+}
+
+/* Every shift is a window on the same periodic chips, which are kept from job to job. */
+static void make_training(struct phy_transmitter *tx)
+{
+	const struct utraphy_slot *head = &tx->checked.slot.head;
+	const unsigned period = tx->checked.shape->period;
+	const unsigned key = phy_training_key(period, head->cell, head->flags);
+	uint8_t steps[PHY_PERIOD_MAX];
+
+	if (key == tx->training_key)
+		return;
+	tx->training_key = key;
+	phy_training(period, head->cell, head->flags & UTRAPHY_SLOT_REVERSED, steps);
+	for (unsigned i = 0; i < period; i++)
+		tx->training[i] = tx->circle[steps[i]];
+	/* No midamble is longer than two periods. */
+	for (unsigned i = period; i < MIN(3 * period, ARRAY_SIZE(tx->training)); i++)
+		tx->training[i] = tx->training[i - period];
+}
+
+static void add_midambles(struct phy_transmitter *tx)
+{
+	const struct phy_shape *shape = tx->checked.shape;
+	const unsigned kcell = tx->checked.slot.head.kcell;
+
+	make_training(tx);
+	for (unsigned place = 0; place < kcell; place++) {
+		const struct phy_shift_use *use = &tx->checked.shift[place];
 
 		if (!use->bursts)
 			continue;
@@ -149,56 +196,62 @@ static unsigned send_midambles(struct phy_transmitter *tx, struct utraphy_sample
 		const int amplitude =
 			burst->midamble_gain ? burst->midamble_gain : (int)sqrt(use->power);
 
-		tx->streams[count++] = stream_of(periodic + phy_midamble_start(head->kcell, shift),
-						 amplitude, burst, head->antennas);
+		add_piece(tx, shape->midamble,
+			  tx->training + phy_shape_shift_start(shape, kcell, burst->midamble_shift),
+			  amplitude, burst);
 	}
-	return tx->kernels.mix(out, head->antennas, tx->streams, count, PHY_MIDAMBLE_CHIPS);
 }
 
-static unsigned send_traffic(struct phy_transmitter *tx, const uint8_t *bits,
-			     struct utraphy_sample *out)
+/* Sums the pieces, over each run of chips in which none starts or ends. */
+static unsigned mix_pieces(struct phy_transmitter *tx, struct utraphy_sample *out)
 {
-	const unsigned antennas = tx->checked.slot.head.antennas;
-	const unsigned saturated = send_data(tx, bits, out);
+	const size_t antennas = tx->checked.slot.head.antennas;
+	unsigned saturated = 0;
 
-	memset(out + (PHY_FIELD2_START + PHY_FIELD_CHIPS) * antennas, 0,
-	       sizeof(*out) * PHY_GUARD_CHIPS * antennas);
-	return saturated + send_midambles(tx, out + PHY_FIELD_CHIPS * antennas);
-}
+	for (unsigned start = 0, end; start < tx->checked.sizes.chips; start = end) {
+		unsigned count = 0;
 
-static unsigned send_sync(struct phy_transmitter *tx, struct utraphy_sample *out)
-{
-	const struct phy_slot *slot = &tx->checked.slot;
-	const bool down = slot->burst[0].type == UTRAPHY_BURST_DWPTS;
-	const unsigned chips = down ? PHY_SYNC_DL_CHIPS : PHY_SYNC_UL_CHIPS;
-	const unsigned group = phy_code_group(slot->head.cell), antennas = slot->head.antennas;
-	uint8_t turns[PHY_SYNC_UL_CHIPS];
-
-	for (unsigned b = 0; b < slot->head.bursts; b++) {
-		const struct utraphy_burst *burst = &slot->burst[b];
-
-		if (down)
-			phy_sync_dl(group, turns);
+		end = tx->checked.sizes.chips;
+		for (const struct piece *piece = tx->piece; piece < tx->piece + tx->pieces;
+		     piece++) {
+			if (piece->start > start) {
+				end = MIN(end, piece->start);
+			} else if (piece->end > start) {
+				end = MIN(end, piece->end);
+				tx->streams[count] = piece->stream;
+				tx->streams[count++].chips += start - piece->start;
+			}
+		}
+		if (count)
+			saturated += tx->kernels.mix(out + start * antennas, antennas, tx->streams,
+						     count, end - start);
 		else
-			phy_sync_ul(group, burst->code, turns);
-		turn_all(tx->chips[b], phy_phase_point(burst->phase), turns, chips);
-		tx->streams[b] = stream_of(tx->chips[b], burst->gain, burst, antennas);
+			memset(out + start * antennas, 0, (end - start) * antennas * sizeof(*out));
 	}
-	memset(out, 0, tx->checked.sizes.sample_bytes);
-	return tx->kernels.mix(out + (down ? PHY_DWPTS_GUARD_CHIPS * antennas : 0), antennas,
-			       tx->streams, slot->head.bursts, chips);
+	return saturated;
 }
 
 int phy_transmit(struct phy_transmitter *tx, const struct phy_spans *spans, uint32_t *saturated,
 		 struct phy_error *err)
 {
+	const struct phy_slot *slot = &tx->checked.slot;
 	const int ret = phy_slot_take(&tx->checked, spans, UTRAPHY_OP_TRANSMIT, err);
 
 	if (ret)
 		return ret;
-	if (tx->checked.slot.burst[0].type == UTRAPHY_BURST_TRAFFIC)
-		*saturated = send_traffic(tx, spans->in.data, spans->out.data);
-	else
-		*saturated = send_sync(tx, spans->out.data);
+	tx->pieces = 0;
+	tx->unused = tx->chips;
+	for (unsigned b = 0; b < slot->head.bursts; b++) {
+		const struct phy_shape *shape = phy_shape_get(slot->head.mode, slot->burst[b].type);
+
+		if (shape->field[0].chips)
+			add_data(tx, b, shape,
+				 (const uint8_t *)spans->in.data + tx->checked.first_bit[b]);
+		else if (shape->sync.chips)
+			add_sync(tx, &slot->burst[b], shape->sync);
+	}
+	if (tx->checked.shape->period)
+		add_midambles(tx);
+	*saturated = mix_pieces(tx, spans->out.data);
 	return 0;
 }

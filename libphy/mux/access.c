@@ -70,7 +70,8 @@ int phy_rach_new(const struct phy_cell_config *cell, struct phy_cctrch **plan,
 	describe(cell, &config);
 	ret = phy_cctrch_new(&config, plan, err);
 	for (unsigned n = 0; n < cell->access.prachs && !ret; n++, config.phch[0].code++) {
-		ret = phy_code_check(cell->access.prach_spreading_factor, config.phch[0].code, err);
+		ret = phy_code_check(cell->mode, cell->access.prach_spreading_factor,
+				     config.phch[0].code, err);
 		if (!ret)
 			ret = phy_bearer_init(&bearers[n], *plan, &config, cell, 0, err);
 	}

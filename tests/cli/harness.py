@@ -17,9 +17,9 @@ needs_shared = unittest.skipUnless(SHARED.is_dir(), "../shared is absent")
 
 
 def shared_cases(command):
-    """The 1.28 Mcps cases of the shared vectors for one subcommand."""
+    """The cases of the shared vectors for one subcommand."""
     cases = json.loads((SHARED / "vectors/cases.json").read_text())
-    return [c for c in cases if c["command"] == command and "tdd128" in c["file"]]
+    return [c for c in cases if c["command"] == command]
 
 
 class CommandTest(unittest.TestCase):

@@ -18,7 +18,7 @@ class Vectors(CommandTest):
     @needs_shared
     def test_burst_equals_the_other_implementation(self):
         cases = shared_cases("burst")
-        self.assertEqual(len(cases), 10)
+        self.assertEqual(len(cases), 13)
         for case in cases:
             for cpu in "best", "scalar":
                 with self.subTest(case["file"], cpu=cpu):
@@ -34,7 +34,7 @@ class Vectors(CommandTest):
     @needs_shared
     def test_demod_decodes_the_other_implementation(self):
         cases = shared_cases("demod")
-        self.assertEqual(len(cases), 4)
+        self.assertEqual(len(cases), 5)
         for case in cases:
             for cpu in "best", "scalar":
                 with self.subTest(case["file"], cpu=cpu):

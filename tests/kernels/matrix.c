@@ -5,7 +5,7 @@
 
 #include "kernels/harness.h"
 
-enum { TAPS_MAX = 24, ROWS_MAX = (TAPS_MAX + PHY_LANES) * 8, OUTS_MAX = 22, STEP = 128 };
+enum { TAPS_MAX = 24, ROWS_MAX = (TAPS_MAX + 2 * PHY_LANES) * 8, OUTS_MAX = 22, STEP = 128 };
 
 struct trial {
 	struct phy_lanes in[ROWS_MAX], out[2][ROWS_MAX];
@@ -13,7 +13,7 @@ struct trial {
 	struct phy_signs signs;
 	float complex scalars[OUTS_MAX * STEP + ROWS_MAX];
 	float pivots[2][PHY_LANES];
-	unsigned width, first_lane, taps, antennas, outs;
+	unsigned width, first_lane, chips, taps, antennas, outs;
 	bool conjugate, subtract;
 };
 
@@ -22,6 +22,7 @@ static void draw(void *trial, struct sim_random *random, bool typical)
 	struct trial *t = trial;
 
 	t->width = typical ? PHY_LANES : PHY_HALF * sim_random_int(random, 1, 2);
+	t->chips = typical ? 16 : 16 * sim_random_int(random, 1, 2);
 	t->taps = typical ? 16 : sim_random_int(random, 1, TAPS_MAX);
 	t->antennas = typical ? 8 : sim_random_int(random, 1, 8);
 	t->outs = typical ? OUTS_MAX : sim_random_int(random, 1, OUTS_MAX);
@@ -35,7 +36,7 @@ static void draw(void *trial, struct sim_random *random, bool typical)
 			t->in[row].re[k] = sim_random_real(random, -1, 1);
 			t->in[row].im[k] = sim_random_real(random, -1, 1);
 		}
-		for (unsigned q = 0; q < PHY_LANES; q++)
+		for (unsigned q = 0; q < t->chips; q++)
 			t->signs.chip[q][k] = sim_random_int(random, -1, 1);
 	}
 
@@ -88,7 +89,8 @@ static void run_convolve(void *trial, enum phy_cpu cpu)
 {
 	struct trial *t = trial;
 
-	kernels_for(cpu).convolve(t->out[cpu], t->in, &t->signs, t->taps, t->antennas, t->width);
+	kernels_for(cpu).convolve(t->out[cpu], t->in, &t->signs, t->chips, t->taps, t->antennas,
+				  t->width);
 }
 
 static void run_factor(void *trial, enum phy_cpu cpu)

@@ -10,8 +10,8 @@ enum { CHIPS_MAX = 352 };
 struct trial {
 	struct utraphy_sample in[PHY_MIX_STREAMS_MAX][CHIPS_MAX];
 	struct phy_stream streams[PHY_MIX_STREAMS_MAX];
-	uint8_t turns[PHY_SPREAD_PERIOD];
-	unsigned count, spreading_factor, antennas, stream_count;
+	uint8_t turns[PHY_MIX_STREAMS_MAX];
+	unsigned period, count, spreading_factor, antennas, stream_count;
 	struct utraphy_sample out[2][CHIPS_MAX * UTRAPHY_ANTENNAS_MAX + 8];
 	unsigned saturated[2];
 };
@@ -30,10 +30,12 @@ static void draw(void *trial, struct sim_random *random, bool typical)
 	struct trial *t = trial;
 	const int limit = typical ? 1000 : INT16_MAX >> sim_random_int(random, 0, 5);
 
-	t->count = typical ? CHIPS_MAX : 16 * sim_random_int(random, 1, CHIPS_MAX / 16);
-	t->spreading_factor = typical ? 16 : 1 << sim_random_int(random, 0, 4);
+	t->period = typical ? 16 : 16 * sim_random_int(random, 1, 2);
+	t->count = typical ? CHIPS_MAX : t->period * sim_random_int(random, 1, CHIPS_MAX / 32);
+	t->spreading_factor =
+		typical ? 16 : 1 << sim_random_int(random, 0, __builtin_ctz(t->period));
 	t->antennas = typical ? 8 : sim_random_int(random, 1, 8);
-	t->stream_count = typical ? 16 : sim_random_int(random, 1, 16);
+	t->stream_count = typical ? 16 : sim_random_int(random, 1, PHY_MIX_STREAMS_MAX);
 	for (unsigned s = 0; s < PHY_MIX_STREAMS_MAX; s++) {
 		t->turns[s] = sim_random_int(random, 0, 3);
 		t->streams[s].chips = t->in[s];
@@ -50,7 +52,7 @@ static void run_spread(void *trial, enum phy_cpu cpu)
 	struct trial *t = trial;
 
 	phy_spread_init(&kernels, cpu);
-	kernels.spread(t->out[cpu], t->in[0], t->spreading_factor, t->turns, t->count);
+	kernels.spread(t->out[cpu], t->in[0], t->spreading_factor, t->turns, t->period, t->count);
 }
 
 static void run_mix(void *trial, enum phy_cpu cpu)

@@ -97,10 +97,10 @@ static bool receive(struct baseline *b, const struct sim_carrier_slot *slot)
 	if (phy_slot_take(&b->checked, &spans, UTRAPHY_OP_RECEIVE, NULL))
 		return false;
 
-	const float complex *samples = phy_estimator_load(b->estimator, spans.in.data, ANTENNAS);
+	const float complex *samples = phy_estimator_load(b->estimator, &b->checked, spans.in.data);
 
 	phy_estimate(b->estimator, &b->checked, &b->channel);
-	phy_estimator_cancel(b->estimator, &b->checked.slot.head, &b->channel);
+	phy_estimator_cancel(b->estimator, &b->checked, &b->channel);
 	build_equations(b);
 	for (unsigned field = 0; field < PHY_FIELDS; field++)
 		match(b, samples + field * PHY_FIELD2_START * ANTENNAS, b->symbols[field]);
@@ -112,7 +112,7 @@ static bool receive(struct baseline *b, const struct sim_carrier_slot *slot)
 			b->channel.disturbance / phy_power(b->band[UNKNOWNS / 2 + k][0]);
 
 		cblas_ccopy(PHY_FIELDS * SYMBOLS, b->symbols[0] + k, CODES, b->demapper.symbols, 1);
-		phy_demap(&b->demapper, &b->checked.format[k], UTRAPHY_QPSK, error, false,
+		phy_demap(&b->demapper, &b->checked, k, error, false,
 			  (int8_t *)spans.out.data + b->checked.first_bit[k]);
 	}
 	return true;

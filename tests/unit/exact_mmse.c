@@ -15,7 +15,7 @@
 #include "unit/slot_rig.h"
 #include "unit/test.h"
 
-enum { UNKNOWNS = PHY_FIELD_CHIPS, ROWS_MAX = (PHY_FIELD_CHIPS + PHY_WINDOW_MAX) * 8, GAIN = 1000 };
+enum { UNKNOWNS = PHY_FIELD_CHIPS, ROWS_MAX = (PHY_FIELD_CHIPS + 64) * 8, GAIN = 1000 };
 
 static const struct setting {
 	unsigned antennas, kcell, delays;
@@ -143,12 +143,11 @@ static void solve_fast(struct phy_estimator *estimator)
 		amplitude[b] =
 			GAIN / floor(sqrt(checked.shift[slot->burst[b].midamble_shift - 1].power));
 
-	const float complex *samples =
-		phy_estimator_load(estimator, rig.samples, slot->head.antennas);
+	const float complex *samples = phy_estimator_load(estimator, &checked, rig.samples);
 
 	phy_estimate_known(estimator, &checked, spans.aux_in.data, rig.scene.noise_power, &channel);
-	phy_estimator_cancel(estimator, &slot->head, &channel);
-	phy_detect(&detector, slot, amplitude, &channel, samples);
+	phy_estimator_cancel(estimator, &checked, &channel);
+	phy_detect(&detector, &checked, amplitude, &channel, samples);
 }
 
 /* Adds each burst's squared errors against the symbols that were sent: ours, then LAPACK's. */
@@ -160,7 +159,7 @@ static void add_errors(double errors[][2])
 	for (unsigned b = 0, column = 0; b < checked.slot.head.bursts; b++) {
 		const unsigned field = PHY_FIELD_CHIPS / checked.slot.burst[b].spreading_factor;
 
-		phy_detected_symbols(&detector, &checked.slot, b, ours);
+		phy_detected_symbols(&detector, &checked, b, ours);
 		for (unsigned n = 0; n < PHY_FIELDS * field; n++, bit += 2) {
 			const struct utraphy_sample point =
 				phy_constellation_point(UTRAPHY_QPSK, 2 * bit[0] + bit[1]);

@@ -13,7 +13,7 @@ void slot_rig_open(void)
 	rig = (struct slot_rig){ .sender = sim_sender_new(), .random = { 1 } };
 	ck_assert(rig.sender && !phy_queue_open(&params, &rig.queue, NULL));
 	for (unsigned role = 0; role < UTRAPHY_SPANS; role++)
-		rig.room[role] = phy_queue_alloc(rig.queue, SIM_SPAN_BYTES_MAX);
+		rig.room[role] = phy_queue_alloc(rig.queue, SIM_SLOT_BYTES_MAX);
 	rig.samples = rig.room[UTRAPHY_SPAN_IN].data;
 	rig.soft = rig.room[UTRAPHY_SPAN_OUT].data;
 	rig.report = rig.room[UTRAPHY_SPAN_REPORT].data;

@@ -5,7 +5,8 @@
 
 #include "sim/scene.h"
 
-/* Room that any span of such a job fits in. */
+/* Room that any span of any slot fits in; and less, for the jobs of sim_job_draw(). */
+enum { SIM_SLOT_BYTES_MAX = SIM_SLOT_SAMPLES_MAX * sizeof(struct utraphy_sample) };
 enum { SIM_SPAN_BYTES_MAX = SIM_SLOT_SAMPLES * sizeof(struct utraphy_sample) };
 
 /* A job that belongs to no queue: its inputs, and the length of each span, 0 where it has none. */

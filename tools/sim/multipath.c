@@ -4,7 +4,6 @@
 #include <math.h>
 
 #include "dsp/vector.h"
-#include "format/burst.h"
 #include "util.h"
 
 void sim_multipath_draw(struct sim_multipath *channel, struct sim_random *random,
@@ -15,7 +14,10 @@ void sim_multipath_draw(struct sim_multipath *channel, struct sim_random *random
 	*channel = (struct sim_multipath){ .antennas = antennas, .delays = delays };
 	for (unsigned w = 0; w < delays; w++) {
 		for (unsigned a = 0; a < antennas; a++) {
-			channel->tap[w][a] = sqrtf(profile[w]) * sim_random_gauss(random);
+			const float complex tap = sim_random_gauss(random);
+
+			if (profile[w] > 0)
+				channel->tap[w][a] = sqrtf(profile[w]) * tap;
 			power += phy_power(channel->tap[w][a]);
 		}
 	}
@@ -24,41 +26,55 @@ void sim_multipath_draw(struct sim_multipath *channel, struct sim_random *random
 			channel->tap[w][a] *= sqrtf(gain * antennas / power);
 }
 
-void sim_multipath_add(const struct sim_multipath *channel, const struct utraphy_sample *chips,
+enum { RUN_CHIPS = 32 /* divides every slot */ };
+
+/* Adds a run of chips. Real and imaginary parts lie apart, so that the loops are vectorised. */
+static void add_run(const struct sim_multipath *channel, const uint8_t *delays, unsigned paths,
+		    const float *re, const float *im, float complex *air)
+{
+	for (unsigned a = 0; a < channel->antennas; a++) {
+		float sum_re[RUN_CHIPS] = { 0 }, sum_im[RUN_CHIPS] = { 0 };
+
+		for (const uint8_t *w = delays; w < delays + paths; w++) {
+			const float tap_re = crealf(channel->tap[*w][a]),
+				    tap_im = cimagf(channel->tap[*w][a]);
+			const float *x_re = re - *w, *x_im = im - *w;
+
+			for (size_t p = 0; p < RUN_CHIPS; p++) {
+				sum_re[p] += tap_re * x_re[p] - tap_im * x_im[p];
+				sum_im[p] += tap_re * x_im[p] + tap_im * x_re[p];
+			}
+		}
+		for (unsigned p = 0; p < RUN_CHIPS; p++)
+			air[p * channel->antennas + a] += sum_re[p] + I * sum_im[p];
+	}
+}
+
+void sim_multipath_add(const struct sim_multipath *channel, enum utraphy_mode mode,
+		       const struct phy_shape *shape, const struct utraphy_sample *chips,
 		       float complex *air)
 {
-	enum { CHIPS = PHY_TDD128_SLOT_CHIPS, CENTRE = PHY_FIELD_CHIPS + PHY_MIDAMBLE_CHIPS / 2 };
-	const double radians_per_chip = 2 * M_PI * channel->freq_hz / PHY_TDD128_CHIP_RATE;
+	const unsigned received = phy_shape_received_chips(shape);
+	const double radians_per_chip = 2 * M_PI * channel->freq_hz / phy_mode_get(mode)->chip_rate;
 	const double complex step = cexp(I * radians_per_chip);
-	double complex phasor = cexp(-I * radians_per_chip * CENTRE);
-	/* Real and imaginary parts lie apart, and zeros lead, so that the loops are vectorised. */
-	float re[SIM_DELAYS_MAX + CHIPS] = { 0 }, im[SIM_DELAYS_MAX + CHIPS] = { 0 };
+	double complex phasor =
+		cexp(-I * radians_per_chip * (shape->midamble.start + shape->midamble.chips / 2.0));
+	float re[SIM_DELAYS_MAX + PHY_SLOT_CHIPS_MAX] = { 0 }, im[ARRAY_SIZE(re)] = { 0 };
+	uint8_t delays[SIM_DELAYS_MAX];
+	unsigned paths = 0;
 
-	for (unsigned p = 0; p < CHIPS; p++, phasor *= step) {
+	for (unsigned p = 0; p < shape->chips; p++, phasor *= step) {
 		const double complex chip = phasor * (chips[p].i + I * (double)chips[p].q);
 
 		re[SIM_DELAYS_MAX + p] = creal(chip);
 		im[SIM_DELAYS_MAX + p] = cimag(chip);
 	}
-	for (unsigned a = 0; a < channel->antennas; a++) {
-		float sum_re[CHIPS] = { 0 }, sum_im[CHIPS] = { 0 };
-
-		for (unsigned w = 0; w < channel->delays; w++) {
-			const float tap_re = crealf(channel->tap[w][a]),
-				    tap_im = cimagf(channel->tap[w][a]);
-			const float *x_re = re + SIM_DELAYS_MAX - w,
-				    *x_im = im + SIM_DELAYS_MAX - w;
-
-			if (channel->tap[w][a] == 0)
-				continue;
-			for (size_t p = 0; p < CHIPS; p++) {
-				sum_re[p] += tap_re * x_re[p] - tap_im * x_im[p];
-				sum_im[p] += tap_re * x_im[p] + tap_im * x_re[p];
-			}
-		}
-		for (unsigned p = 0; p < CHIPS; p++)
-			air[p * channel->antennas + a] += sum_re[p] + I * sum_im[p];
-	}
+	for (unsigned w = 0; w < channel->delays; w++)
+		if (!phy_is_zero(channel->tap[w], sizeof(channel->tap[w])))
+			delays[paths++] = w;
+	for (size_t p = 0; p < received; p += RUN_CHIPS)
+		add_run(channel, delays, paths, re + SIM_DELAYS_MAX + p, im + SIM_DELAYS_MAX + p,
+			air + p * channel->antennas);
 }
 
 static int16_t to_16_bits(float value)

@@ -3,11 +3,14 @@
 #ifndef SIM_MULTIPATH_H
 #define SIM_MULTIPATH_H
 
-#include <phy/slot.h>
-
+#include "format/shape.h"
 #include "sim/random.h"
 
-enum { SIM_DELAYS_MAX = 64, SIM_SLOT_SAMPLES = PHY_TDD128_SLOT_CHIPS * UTRAPHY_ANTENNAS_MAX };
+enum {
+	SIM_DELAYS_MAX = PHY_WINDOW_MAX,
+	SIM_SLOT_SAMPLES = PHY_TDD128_SLOT_CHIPS * UTRAPHY_ANTENNAS_MAX, /* at 1.28 Mcps */
+	SIM_SLOT_SAMPLES_MAX = PHY_SLOT_CHIPS_MAX * UTRAPHY_ANTENNAS_MAX,
+};
 
 /* From one transmit antenna to each receive antenna. */
 struct sim_multipath {
@@ -23,8 +26,12 @@ struct sim_multipath {
 void sim_multipath_draw(struct sim_multipath *channel, struct sim_random *random,
 			const float *profile, unsigned delays, unsigned antennas, float gain);
 
-/* Adds a slot of one antenna's chips, through the channel, to `air`: by chip, then by antenna. */
-void sim_multipath_add(const struct sim_multipath *channel, const struct utraphy_sample *chips,
+/*
+ * Adds a slot of one antenna's chips, through the channel, to `air`: by chip, then by antenna, for
+ * as many chips as a receiver takes.
+ */
+void sim_multipath_add(const struct sim_multipath *channel, enum utraphy_mode mode,
+		       const struct phy_shape *shape, const struct utraphy_sample *chips,
 		       float complex *air);
 
 /* Adds white noise of that power to `count` samples, rounds them and limits them to 16 bits. */

@@ -3,13 +3,12 @@
 
 #include <math.h>
 
-#include "codes/codes.h"
 #include "util.h"
 
 struct sim_sender {
 	struct phy_queue *queue;
 	struct phy_buf slot, bits, chips;
-	float complex air[SIM_SLOT_SAMPLES];
+	float complex air[SIM_SLOT_SAMPLES_MAX];
 };
 
 struct sim_sender *sim_sender_new(void)
@@ -23,9 +22,9 @@ struct sim_sender *sim_sender_new(void)
 		return NULL;
 	}
 	sender->slot = phy_queue_alloc(sender->queue, sizeof(struct phy_slot));
-	sender->bits = phy_queue_alloc(sender->queue, SIM_SLOT_BITS_MAX);
-	sender->chips = phy_queue_alloc(sender->queue,
-					PHY_TDD128_SLOT_CHIPS * sizeof(struct utraphy_sample));
+	sender->bits = phy_queue_alloc(sender->queue, PHY_SLOT_BITS_MAX);
+	sender->chips =
+		phy_queue_alloc(sender->queue, PHY_SLOT_CHIPS_MAX * sizeof(struct utraphy_sample));
 	return sender;
 }
 
@@ -44,11 +43,23 @@ struct phy_field sim_burst_bits(const struct phy_slot *slot, unsigned burst)
 	for (const struct utraphy_burst *b = slot->burst; b <= slot->burst + burst; b++) {
 		struct phy_format format = { 0 };
 
-		phy_format_get(slot->head.mode, b->direction, b->modulation, b->slot_format,
-			       &format, NULL);
+		if (b->spreading_factor)
+			phy_burst_format(slot->head.mode, b, &format, NULL);
 		field = (struct phy_field){ field.start + field.bits, format.bits };
 	}
 	return field;
+}
+
+/* Good for the slot's length, midamble and shifts, on which all its bursts agree. */
+static const struct phy_shape *shape_of(const struct phy_slot *slot)
+{
+	return phy_shape_get(slot->head.mode,
+			     phy_shape_get(slot->head.mode, slot->burst[0].type)->family);
+}
+
+static unsigned shift_at(const struct phy_slot *slot, unsigned place)
+{
+	return phy_shape_shift(shape_of(slot), slot->head.kcell, place);
 }
 
 static bool is_sent_on(const struct sim_scene *scene, unsigned burst, unsigned shift)
@@ -63,6 +74,7 @@ static int send_shift(const struct sim_scene *scene, struct sim_sender *sender, 
 	uint8_t *bits = sender->bits.data;
 
 	phy_slot_init(own, scene->slot.head.mode, scene->slot.head.cell, scene->slot.head.kcell, 1);
+	own->head.flags = scene->slot.head.flags;
 	for (unsigned b = 0; b < scene->slot.head.bursts; b++) {
 		if (!is_sent_on(scene, b, shift))
 			continue;
@@ -81,7 +93,8 @@ static int send_shift(const struct sim_scene *scene, struct sim_sender *sender, 
 	const int ret = phy_run(sender->queue, NULL, err);
 
 	if (!ret)
-		sim_multipath_add(&scene->channel[shift - 1], sender->chips.data, sender->air);
+		sim_multipath_add(&scene->channel[shift - 1], own->head.mode, shape_of(own),
+				  sender->chips.data, sender->air);
 	return ret;
 }
 
@@ -94,9 +107,9 @@ int sim_scene_send(struct sim_scene *scene, struct sim_sender *sender, struct si
 	if (ret)
 		return ret;
 	sim_random_bits(random, scene->bits, sizes.bits);
-	memset(sender->air, 0, sizeof(sender->air));
-	for (unsigned shift = 1; shift <= scene->slot.head.kcell && !ret; shift++)
-		ret = send_shift(scene, sender, shift, err);
+	memset(sender->air, 0, sizes.chips * scene->slot.head.antennas * sizeof(sender->air[0]));
+	for (unsigned place = 0; place < scene->slot.head.kcell && !ret; place++)
+		ret = send_shift(scene, sender, shift_at(&scene->slot, place), err);
 	sim_digitise(random, sender->air, scene->noise_power, samples,
 		     sizes.chips * scene->slot.head.antennas);
 	return ret;
@@ -122,9 +135,9 @@ static double midamble_amplitude(const struct sim_scene *scene, unsigned shift)
 void sim_scene_draw_channels(struct sim_scene *scene, struct sim_random *random,
 			     const float *profile, unsigned delays, float spread_db)
 {
-	for (unsigned shift = 1; shift <= scene->slot.head.kcell; shift++)
-		sim_multipath_draw(&scene->channel[shift - 1], random, profile, delays,
-				   scene->slot.head.antennas,
+	for (unsigned place = 0; place < scene->slot.head.kcell; place++)
+		sim_multipath_draw(&scene->channel[shift_at(&scene->slot, place) - 1], random,
+				   profile, delays, scene->slot.head.antennas,
 				   powf(10, -sim_random_real(random, 0, spread_db) / 10));
 }
 
@@ -134,10 +147,12 @@ void sim_scene_tell(struct sim_scene *scene, struct utraphy_tap *taps)
 	const double noise = (scene->noise_power + 1 / 6.0) / (32768.0 * 32768.0);
 
 	head->noise_db = (int16_t)lrint(UTRAPHY_FRACTION_ONE * 10 * log10(noise));
-	for (unsigned shift = 1; shift <= head->kcell; shift++) {
+	for (unsigned place = 0; place < head->kcell; place++) {
+		const unsigned shift = shift_at(&scene->slot, place);
 		const double scale = UTRAPHY_FRACTION_ONE * midamble_amplitude(scene, shift);
 
-		for (unsigned w = 0; w < phy_midamble_window(head->kcell); w++) {
+		for (unsigned w = 0; w < phy_shape_window(shape_of(&scene->slot), head->kcell);
+		     w++) {
 			for (unsigned a = 0; a < head->antennas; a++) {
 				const double complex tap =
 					scale * scene->channel[shift - 1].tap[w][a];

@@ -7,14 +7,14 @@
 
 #include "sim/multipath.h"
 
-enum { SIM_SLOT_BITS_MAX = 4224 /* 64QAM on the whole code tree */ };
+enum { SIM_SLOT_BITS_MAX = 4224 /* at 1.28 Mcps: 64QAM on the whole code tree */ };
 
 struct sim_scene {
 	struct phy_slot slot; /* what is sent, and what the receiver is told */
 	uint32_t silent; /* a bit for each burst that is not sent */
-	struct sim_multipath channel[PHY_TDD128_BURSTS_MAX]; /* shift 1 first */
+	struct sim_multipath channel[PHY_SHIFTS_MAX]; /* shift 1 first */
 	float noise_power;
-	uint8_t bits[SIM_SLOT_BITS_MAX]; /* as last sent */
+	uint8_t bits[PHY_SLOT_BITS_MAX]; /* as last sent */
 };
 
 /* The terminals' transmitter: a queue of its own, on the software core. */

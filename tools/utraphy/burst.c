@@ -10,7 +10,7 @@
 static int save(const char *path, const struct iq_params *params,
 		const struct utraphy_sample *samples, size_t count, struct phy_error *err)
 {
-	float complex values[PHY_TDD128_SLOT_CHIPS * UTRAPHY_ANTENNAS_MAX];
+	float complex values[PHY_SLOT_CHIPS_MAX * UTRAPHY_ANTENNAS_MAX];
 	struct iq_writer *writer = NULL;
 
 	for (size_t i = 0; i < count; i++)
@@ -39,10 +39,12 @@ static void print_json(const char *path, const struct utraphy_slot *slot,
 static int transmit(struct phy_queue *queue, const struct slot_options *options, const char *path,
 		    const char *format, bool json)
 {
-	const struct iq_params params = { format, PHY_TDD128_CHIP_RATE,
-					  .channels = options->antennas };
+	const struct iq_params params = {
+		format, phy_mode_get(UTRAPHY_MODE_TDD128 + options->mode)->chip_rate,
+		.channels = options->antennas
+	};
 	const struct phy_buf slot = phy_queue_alloc(queue, sizeof(struct phy_slot));
-	const struct phy_buf bits = phy_queue_alloc(queue, SLOT_BITS_MAX);
+	const struct phy_buf bits = phy_queue_alloc(queue, PHY_SLOT_BITS_MAX);
 	struct phy_slot_sizes sizes;
 	struct phy_error err;
 	uint32_t saturated;

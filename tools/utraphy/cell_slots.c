@@ -97,7 +97,7 @@ static int add_burst(struct plan *plan, const struct cell_group *group, unsigned
 {
 	const unsigned b = plan->slot->head.bursts;
 
-	if (phy_code_check(group->spreading_factor, code, err) ||
+	if (phy_code_check(UTRAPHY_MODE_TDD128, group->spreading_factor, code, err) ||
 	    check_branch(plan, group->spreading_factor, code, err))
 		return -EINVAL;
 

@@ -13,6 +13,7 @@ struct demod {
 	struct phy_queue *queue;
 	struct phy_buf slot, samples, soft, report;
 	struct phy_slot_sizes sizes;
+	size_t slot_samples; /* the job may take more: what follows an MBSFN burst */
 	double level_db; /* turns the job's powers into the file's */
 	unsigned long long slots, bursts_found;
 	bool json;
@@ -55,7 +56,7 @@ static void print_slot_json(const struct demod *demod)
 	const struct phy_slot *slot = demod->slot.data;
 	const struct phy_report *report = demod->report.data;
 	struct json_object *entry = json_object_new_object(), *bursts = json_object_new_array();
-	char bits[SLOT_BITS_MAX + 1];
+	char bits[PHY_SLOT_BITS_MAX + 1];
 
 	for (unsigned b = 0; b < slot->head.bursts; b++) {
 		const struct utraphy_burst_report *found = &report->burst[b];
@@ -87,7 +88,7 @@ static void print_slot_text(const struct demod *demod)
 {
 	const struct phy_slot *slot = demod->slot.data;
 	const struct phy_report *report = demod->report.data;
-	char bits[SLOT_BITS_MAX + 1];
+	char bits[PHY_SLOT_BITS_MAX + 1];
 
 	if (!demod->slots)
 		puts("slot  sf code shift  power dB  SIR dB  delay  freq Hz  bits");
@@ -112,13 +113,20 @@ static void print_slot_text(const struct demod *demod)
 static int detect_slots(struct demod *demod, struct iq_reader *reader, size_t *left)
 {
 	const size_t count = demod->sizes.sample_bytes / sizeof(struct utraphy_sample);
-	float complex values[SIM_SLOT_SAMPLES];
+	float complex values[SIM_SLOT_SAMPLES_MAX];
 	struct phy_error err;
-	ssize_t got;
+	size_t have = 0;
 
-	while ((got = iq_read(reader, values, count, &err)) == (ssize_t)count && !ferror(stdout)) {
+	while (!ferror(stdout)) {
+		const ssize_t got = iq_read(reader, values + have, count - have, &err);
 		uint32_t present;
 
+		if (got < 0)
+			return cli_fail(CLI_BAD_INPUT, "%s", err.text);
+		have += got;
+		if (have < demod->slot_samples)
+			break;
+		memset(values + have, 0, (count - have) * sizeof(values[0]));
 		fill_samples(demod, values, count);
 		phy_prep_receive(phy_get_job(demod->queue), demod->slot, demod->samples,
 				 demod->soft, demod->report);
@@ -127,10 +135,10 @@ static int detect_slots(struct demod *demod, struct iq_reader *reader, size_t *l
 		(demod->json ? print_slot_json : print_slot_text)(demod);
 		demod->slots++;
 		demod->bursts_found += present;
+		have -= demod->slot_samples;
+		memmove(values, values + demod->slot_samples, have * sizeof(values[0]));
 	}
-	if (got < 0)
-		return cli_fail(CLI_BAD_INPUT, "%s", err.text);
-	*left = got % count;
+	*left = have;
 	return CLI_DONE;
 }
 
@@ -138,12 +146,14 @@ static int demodulate(struct demod *demod, struct iq_reader *reader, const char 
 		      unsigned antennas)
 {
 	const struct iq_info *info = iq_info(reader);
+	const struct phy_slot *slot = demod->slot.data;
+	const uint32_t chip_rate = phy_mode_get(slot->head.mode)->chip_rate;
 	size_t left = 0;
 
-	if (info->rate_hz != 0 && fabs(info->rate_hz - PHY_TDD128_CHIP_RATE) > 1)
+	if (info->rate_hz != 0 && fabs(info->rate_hz - chip_rate) > 1)
 		return cli_fail(CLI_BAD_INPUT,
-				"%s has %.10g samples a second; demod needs the chip rate, %d",
-				path, info->rate_hz, PHY_TDD128_CHIP_RATE);
+				"%s has %.10g samples a second; demod needs the chip rate, %u",
+				path, info->rate_hz, chip_rate);
 	if (info->channels > 1 && info->channels != antennas)
 		return cli_fail(CLI_BAD_INPUT, "%s has %u channels; give --antennas %u", path,
 				info->channels, info->channels);
@@ -161,8 +171,7 @@ static int demodulate(struct demod *demod, struct iq_reader *reader, const char 
 		return cli_fail(
 			CLI_BAD_INPUT,
 			"%s is too short: it has %zu samples, and a slot of %u antenna%s takes %zu",
-			path, left, antennas, antennas > 1 ? "s" : "",
-			demod->sizes.chips * antennas);
+			path, left, antennas, antennas > 1 ? "s" : "", demod->slot_samples);
 	if (left)
 		cli_warn(
 			"%s is truncated: %zu samples after slot %llu make no whole slot, and were left",
@@ -183,8 +192,13 @@ static int open_and_demodulate(struct demod *demod, const struct slot_options *o
 	if (slot_options_build(options, demod->slot.data, &demod->sizes, NULL, &err) ||
 	    iq_open(path, params, &reader, &err))
 		return cli_fail(CLI_BAD_INPUT, "%s", err.text);
+
+	const struct phy_slot *slot = demod->slot.data;
+
+	demod->slot_samples = (size_t)phy_shape_get(slot->head.mode, slot->burst[0].type)->chips *
+			      options->antennas;
 	demod->samples = phy_queue_alloc(demod->queue, demod->sizes.sample_bytes);
-	demod->soft = phy_queue_alloc(demod->queue, demod->sizes.bits);
+	demod->soft = phy_queue_alloc(demod->queue, MAX(demod->sizes.bits, 1));
 	demod->report = phy_queue_alloc(demod->queue, sizeof(struct phy_report));
 
 	const int status = demodulate(demod, reader, path, options->antennas);

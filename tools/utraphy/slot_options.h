@@ -8,42 +8,46 @@
 struct slot_options {
 	unsigned mode, direction, cell, kcell, antennas;
 	const char *type;
+	bool reversed;
 	struct cli_list bursts;
 };
 
-#define SLOT_OPTIONS_DEFAULT              \
-	{                                 \
-		.kcell = 8, .antennas = 1 \
+#define SLOT_OPTIONS_DEFAULT  \
+	{                     \
+		.antennas = 1 \
 	}
 
 /* Their entries in a table of options. The order of each choice is that of its enum. */
 /* clang-format off */
 #define SLOT_OPTIONS(o) \
-	{ "mode", CLI_CHOICE, &(o).mode, "tdd128", .help = "the chip rate (tdd128)" }, \
+	{ "mode", CLI_CHOICE, &(o).mode, "tdd128|tdd384|tdd768", .help = "the chip rate (tdd128)" }, \
 	{ "dir", CLI_CHOICE, &(o).direction, "ul|dl", "uplink or downlink", .required = true }, \
 	{ "cell", CLI_UINT, &(o).cell, "N", "cell parameter, 0 to 127", 0, 127, .required = true }, \
-	{ "kcell", CLI_UINT, &(o).kcell, "K", "midamble shifts: 2, 4 ... 16 (8)", 2, 16 }, \
-	{ "type", CLI_TEXT, &(o).type, "T", .help = "burst type; tdd128 has only 1" }, \
+	{ "kcell", CLI_UINT, &(o).kcell, "K", "midamble shifts (8, or the most that the type has below)", 1, 16 }, \
+	{ "type", CLI_TEXT, &(o).type, "T", .help = "burst type, 1 to 4, mt or ms (the slot format's)" }, \
+	{ "reversed", CLI_FLAG, &(o).reversed, .help = "the PRACH's second basic midamble" }, \
 	{ "antennas", CLI_UINT, &(o).antennas, "N", "interleaved in the file, 1 to 8 (1)", 1, 8 }, \
-	{ "burst", CLI_LIST, &(o).bursts, "SPEC", "a burst; up to 16", .required = true }
+	{ "burst", CLI_LIST, &(o).bursts, "SPEC", "a burst; up to 32", .required = true }
 /* clang-format on */
 
-#define SLOT_SPEC_HELP                                                                     \
-	"SPEC is KEY=VALUE,... with these keys:\n"                                         \
-	"  sf      spreading factor: 1, 2, 4, 8 or 16\n"                                   \
-	"  code    channelisation code, from 1\n"                                          \
-	"  shift   midamble shift, from 1; or 'default' or 'common' for that allocation\n" \
-	"  format  slot format, from 0, in the table of the direction or modulation\n"     \
-	"  mod     qpsk (the default), 8psk, 16qam or 64qam\n"                             \
-	"  gain    chip power in dB, against the other bursts (0)"
+#define SLOT_SPEC_HELP                                                                           \
+	"SPEC is KEY=VALUE,... with these keys:\n"                                               \
+	"  sf      spreading factor: 1, 2, 4, 8, 16 or, in tdd768, 32\n"                         \
+	"  code    channelisation code, from 1\n"                                                \
+	"  shift   midamble shift, from 1; or an allocation: default, common, beacon, prach,\n"  \
+	"          or for MIMO pattern1, pattern2, pattern1a, pattern2a, pattern1b, pattern2b\n" \
+	"  format  slot format, from 0, in the table of the direction or modulation\n"           \
+	"  table   another table: hs-pdsch, e-puch, e-agch or mbsfn\n"                           \
+	"  mod     qpsk (the default), 8psk, 16qam or 64qam\n"                                   \
+	"  gain    chip power in dB, against the other bursts (0)\n"                             \
+	"  type    as --type; or a burst with no bits: midamble (with a shift), or to send,\n"   \
+	"          dwpts, uppts, sch or pnbsch (with a code from 0, and a phase in eighths)"
 
 /*
  * Builds the slot and checks it. Where `bits` is given, the job is to transmit and each burst's
- * bits go there, at most SLOT_BITS_MAX in all. Returns 0 or a negative errno value.
+ * bits go there, at most PHY_SLOT_BITS_MAX in all. Returns 0 or a negative errno value.
  */
 int slot_options_build(const struct slot_options *options, struct phy_slot *slot,
 		       struct phy_slot_sizes *sizes, uint8_t *bits, struct phy_error *err);
-
-enum { SLOT_BITS_MAX = 4224 };
 
 #endif

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The software core as a card's arithmetic. */
 #include "engine/core.h"
+#include "format/check.h"
 #include "util.h"
 #include "vcard/arithmetic.h"
 
@@ -12,6 +13,9 @@ struct software {
 static enum utraphy_status run(struct vcard_arithmetic *arithmetic, unsigned opcode,
 			       const struct phy_spans *spans, uint32_t *value)
 {
+	if ((opcode == UTRAPHY_OP_TRANSMIT || opcode == UTRAPHY_OP_RECEIVE) &&
+	    !phy_slot_suits(arithmetic->modes, opcode, spans->desc))
+		return UTRAPHY_STATUS_UNSUPPORTED;
 	switch (phy_core_exec(((struct software *)arithmetic)->core, opcode, spans, value, NULL)) {
 	case 0:
 		return UTRAPHY_STATUS_OK;

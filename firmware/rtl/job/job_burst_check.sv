@@ -63,6 +63,7 @@ module job_burst_check #(
       for (int leaf = 0; leaf < SF_MAX; leaf++)
         leaves_q[leaf] <= 4'(leaf) >> (traffic ? 3'd4 - sf_log2 : 3'd0) == code_q;
       common_q <= `MEMBER(descriptor_i, BURST_RESERVED0) == '0 &&
+                  `MEMBER(descriptor_i, BURST_TABLE) == '0 &&
                   `MEMBER(descriptor_i, BURST_RESERVED1) == '0 &&
                   `MEMBER(descriptor_i, BURST_SCRAMBLING_CODE) == '0 &&
                   `MEMBER(descriptor_i, BURST_CHIP_OFFSET) == '0 &&

@@ -97,7 +97,7 @@ module job_slot #(
                        32'(cell_parameter) < tdd_pkg::CELLS &&
                        bursts != '0 && 32'(bursts) <= tdd_pkg::BURSTS_MAX &&
                        kcell != '0 && 32'(kcell) <= tdd_pkg::KCELL_MAX && !kcell[0] &&
-                       `MEMBER(descriptor, SLOT_RESERVED0) == '0 &&
+                       `MEMBER(descriptor, SLOT_FLAGS) == '0 &&
                        `MEMBER(descriptor, SLOT_RESERVED1) == '0 &&
                        `MEMBER(descriptor, SLOT_RESERVED2) == '0;
         {antennas_q, cell_q} <= {antennas[3:0], cell_parameter[6:0]};
