@@ -20,22 +20,26 @@ static const struct link_case {
 	double apart_db; /* every second terminal is this much stronger */
 	double es_n0_db; /* of the weaker ones, over all antennas */
 	double loss_max_db;
+	uint32_t silent; /* a bit for each code that is not sent */
 } cases[] = {
 	/* clang-format off */
-	{ 16, 1, three_paths, UTRAPHY_QPSK, 0, 16, 0.3 },
-	{ 16, 1, three_paths, UTRAPHY_QPSK, 20, 16, 0.3 },
-	{ 16, 2, three_paths, UTRAPHY_QPSK, 0, 11, 0.3 },
-	{ 16, 2, three_paths, UTRAPHY_QPSK, 20, 11, 0.3 },
-	{ 16, 8, three_paths, UTRAPHY_QPSK, 0, 10, 0.3 },
-	{ 16, 8, three_paths, UTRAPHY_QPSK, 20, 10, 0.3 },
-	{ 16, 4, flat, UTRAPHY_QPSK, 20, 12, 0.3 },
-	{ 8, 8, flat, UTRAPHY_QPSK, 20, 13, 0.3 },
-	{ 16, 4, three_paths, UTRAPHY_8PSK, 20, 14, 0.3 },
-	{ 16, 4, three_paths, UTRAPHY_16QAM, 20, 16, 0.3 },
-	{ 16, 4, three_paths, UTRAPHY_64QAM, 20, 22, 0.3 },
-	/* The known limit: on one antenna, 16 codes can be nearly singular, and rounding shows. */
-	{ 16, 1, flat, UTRAPHY_QPSK, 20, 24, 1 },
-	{ 16, 1, three_paths, UTRAPHY_16QAM, 20, 32, 4 },
+	{ 16, 1, three_paths, UTRAPHY_QPSK, 0, 16, 0.3, 0 },
+	{ 16, 1, three_paths, UTRAPHY_QPSK, 20, 16, 0.3, 0 },
+	{ 16, 2, three_paths, UTRAPHY_QPSK, 0, 11, 0.3, 0 },
+	{ 16, 2, three_paths, UTRAPHY_QPSK, 20, 11, 0.3, 0 },
+	{ 16, 8, three_paths, UTRAPHY_QPSK, 0, 10, 0.3, 0 },
+	{ 16, 8, three_paths, UTRAPHY_QPSK, 20, 10, 0.3, 0 },
+	{ 16, 4, flat, UTRAPHY_QPSK, 20, 12, 0.3, 0 },
+	{ 8, 8, flat, UTRAPHY_QPSK, 20, 13, 0.3, 0 },
+	{ 16, 4, three_paths, UTRAPHY_8PSK, 20, 14, 0.3, 0 },
+	{ 16, 4, three_paths, UTRAPHY_16QAM, 20, 16, 0.3, 0 },
+	{ 16, 4, three_paths, UTRAPHY_64QAM, 20, 22, 0.3, 0 },
+	/* Known limits. On one antenna, 16 codes can be nearly singular, and rounding shows. */
+	{ 16, 1, flat, UTRAPHY_QPSK, 20, 24, 1, 0 },
+	{ 16, 1, three_paths, UTRAPHY_16QAM, 20, 32, 4, 0 },
+	/* And the card does not detect a second time without the codes that are absent. */
+	{ 8, 1, three_paths, UTRAPHY_QPSK, 0, 11, 2, 0xaaaa },
+	{ 8, 2, three_paths, UTRAPHY_QPSK, 0, 9, 0.6, 0xaaaa },
 	/* clang-format on */
 };
 
@@ -48,10 +52,12 @@ static void count(struct tally *tally, unsigned bits)
 	for (unsigned i = 0; i < bits; i++) {
 		const double right = rig.scene.bits[i] ? -rig.soft[i] : rig.soft[i];
 
+		if (rig.scene.silent >> i / (bits / 16) & 1)
+			continue;
+		tally->bits++;
 		tally->errors += right == 0 ? 0.5 : right < 0;
 		tally->doubt += log1p(exp(-right / UTRAPHY_SOFT_ONE));
 	}
-	tally->bits += bits;
 }
 
 /* Returns the slot's bits. */
@@ -61,6 +67,7 @@ static unsigned draw_scene(const struct link_case *link)
 	const double gain = 2000, weak = pow(10, -link->apart_db / 10);
 
 	slot_rig_load(link->kcell, link->antennas, 16, gain);
+	rig.scene.silent = link->silent;
 	for (unsigned b = 0; b < 16; b++) {
 		struct utraphy_burst *burst = &rig.scene.slot.burst[b];
 
@@ -103,9 +110,10 @@ START_TEST(sixteen_codes_in_multipath_lose_little)
 		slot_rig_receive(false);
 		count(&noisier, bits);
 	}
-	printf("model: K %2u, %u antennas, %s, %-5s %2g dB apart at %2g dB: error rate %.4f; "
+	printf("model: K %2u, %2d codes, %u antennas, %s, %-5s %2g dB apart at %2g dB: error rate %.4f; "
 	       "loss %5.2f dB, in soft bits %5.2f dB\n",
-	       link->kcell, link->antennas, link->profile == flat ? "all taps" : "3 paths ",
+	       link->kcell, 16 - __builtin_popcount(link->silent), link->antennas,
+	       link->profile == flat ? "all taps" : "3 paths ",
 	       phy_modulation_name(link->modulation), link->apart_db, link->es_n0_db,
 	       reference.errors / reference.bits,
 	       loss_db(link, model.errors, reference.errors, noisier.errors),

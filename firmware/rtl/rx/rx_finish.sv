@@ -16,6 +16,9 @@ module rx_finish (
   output logic [49:0]        wide_o,    // {Q, I}
   output logic [35:0]        narrow_o
 );
+  // Yosys 0.23 takes a minus before a cast for part of the width, so this has a name.
+  localparam logic [14:0] OUTER = 15'(rx_pkg::PSK_OUTER);
+
   function automatic logic [24:0] to_wide(input logic [47:0] x);
     to_wide = x[47:24] == {24{x[47]}} ? x[24:0] : {x[47], {24{!x[47]}}};
   endfunction
@@ -38,8 +41,7 @@ module rx_finish (
       default: step = 2'd0;
     endcase
     level = 15'({x[24], step ^ {2{x[24]}}, 1'b1}) << rx_pkg::LEVEL_SHIFT;
-    if (modulation == rx_pkg::PSK8 && larger)
-      level = x[24] ? -15'(rx_pkg::PSK_OUTER) : 15'(rx_pkg::PSK_OUTER);
+    if (modulation == rx_pkg::PSK8 && larger) level = x[24] ? -OUTER : OUTER;
     slice = {{10{level[14]}}, level};
   endfunction
 
