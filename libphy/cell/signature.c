@@ -19,7 +19,7 @@ enum {
 static const float THRESHOLD_DEVIATIONS = 5.2f;
 static const float RANGE = 1e-3f; /* paths this far below the strongest are left */
 static const float FIRST_PATH_SHARE = 0.1f; /* of a signature's strongest path */
-static const float PATH_CHIPS = 1.5f; /* peaks that lie closer are one path's pulse */
+static const float PATH_CHIPS = 2.25f; /* peaks that lie closer are one path's pulse */
 
 struct phy_signature_search {
 	float complex samples[POINTS * UTRAPHY_ANTENNAS_MAX],

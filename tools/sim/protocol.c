@@ -150,6 +150,15 @@ void sim_fach_config(enum utraphy_mode mode, struct phy_cctrch_config *config)
 	config->phch[0].slot_format = WITH_TFCI;
 }
 
+unsigned sim_reference_number(const char *name)
+{
+	unsigned number = 0;
+
+	while (phy_reference_name(number) && strcasecmp(phy_reference_name(number), name) != 0)
+		number++;
+	return number;
+}
+
 int sim_placement_config(const struct sim_placement *placement, struct phy_cctrch_config *config,
 			 struct phy_error *err)
 {

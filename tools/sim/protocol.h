@@ -43,6 +43,9 @@ bool sim_setup_read(const uint8_t bits[SIM_MESSAGE_BITS], struct sim_setup *setu
 /* The FACH, which has a fixed place. */
 void sim_fach_config(enum utraphy_mode mode, struct phy_cctrch_config *config);
 
+/* The number of a reference channel; past the last where there is none of that name. */
+unsigned sim_reference_number(const char *name);
+
 /* Returns 0, or -ENOENT where there is no such reference channel. */
 int sim_placement_config(const struct sim_placement *placement, struct phy_cctrch_config *config,
 			 struct phy_error *err);

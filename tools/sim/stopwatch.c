@@ -8,10 +8,14 @@ void sim_stopwatch_start(struct sim_stopwatch *watch)
 	watch->started_ns = phy_clock_ns(CLOCK_MONOTONIC);
 }
 
+void sim_stopwatch_add(struct sim_stopwatch *watch, uint64_t lap_ns)
+{
+	watch->lap_ns[watch->laps++ % SIM_LAPS_MAX] = lap_ns;
+}
+
 void sim_stopwatch_stop(struct sim_stopwatch *watch)
 {
-	watch->lap_ns[watch->laps++ % SIM_LAPS_MAX] =
-		phy_clock_ns(CLOCK_MONOTONIC) - watch->started_ns;
+	sim_stopwatch_add(watch, phy_clock_ns(CLOCK_MONOTONIC) - watch->started_ns);
 }
 
 static int compare(const void *left, const void *right)

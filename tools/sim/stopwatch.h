@@ -16,6 +16,9 @@ struct sim_stopwatch {
 void sim_stopwatch_start(struct sim_stopwatch *watch);
 void sim_stopwatch_stop(struct sim_stopwatch *watch);
 
+/* A lap that was timed in pieces. */
+void sim_stopwatch_add(struct sim_stopwatch *watch, uint64_t lap_ns);
+
 /* The median lap. There must be one. */
 double sim_stopwatch_seconds(struct sim_stopwatch *watch);
 

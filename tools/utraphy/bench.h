@@ -25,6 +25,7 @@ void bench_result(struct bench_run *run, const char *name, double value, const c
 	X(transmit) \
 	X(detect) \
 	X(carrier) \
+	X(nodeb_tdd128) \
 	X(viterbi) \
 	X(turbo) \
 	X(mux) \

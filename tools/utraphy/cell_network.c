@@ -32,12 +32,9 @@ const struct cell_network cell_network_defaults = {
 
 static int read_reference(const char *key, const char *text, unsigned *place, struct phy_error *err)
 {
-	for (unsigned i = 0; phy_reference_name(i); i++) {
-		if (!strcasecmp(text, phy_reference_name(i))) {
-			*place = i + 1;
-			return 0;
-		}
-	}
+	*place = 1 + sim_reference_number(text);
+	if (phy_reference_name(*place - 1))
+		return 0;
 	return phy_fail(
 		err, -EINVAL,
 		"%s is '%.40s'; it must be a reference channel, such as ul-12.2k or dl-12.2k", key,
@@ -139,13 +136,9 @@ static void build_service(const struct cell_network *network, struct sim_service
 
 	*service = (struct sim_service){ .downlink_sir_db = network->downlink_sir_db,
 					 .pause_percent = network->pause_percent };
-	for (unsigned direction = 0; direction < 2; direction++) {
-		unsigned place = network->reference[direction];
-
-		if (!place)
-			read_reference("", usual[direction], &place, NULL);
-		service->reference[direction] = place - 1;
-	}
+	for (unsigned d = 0; d < 2; d++)
+		service->reference[d] = network->reference[d] ? network->reference[d] - 1 :
+								sim_reference_number(usual[d]);
 	phy_link_defaults(link, sizeof(*link));
 	link->antennas = sending[network->sending];
 	link->timing_step = network->timing_step;

@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/* Benchmarks of a whole Node B. */
+#include <stdio.h>
+
+#include "sim/site.h"
+#include "utraphy/bench.h"
+
+enum { PERIODS = 15 };
+
+static int run_site(struct bench_run *run, const char *name, enum utraphy_mode mode,
+		    struct phy_error *err)
+{
+	struct sim_site_result result;
+	struct sim_site *site;
+	char label[40];
+	int ret = sim_site_new(mode, &run->args->queue, &site, err);
+
+	if (!ret)
+		ret = sim_site_run(site, PERIODS, &result, err);
+	sim_site_free(site);
+	if (ret)
+		return ret;
+	snprintf(label, sizeof(label), "%s-bler", name);
+	bench_result(run, name, result.realtime_factor, "x real time");
+	bench_result(run, label, 100 - 100.0 * (double)result.blocks_ok / (double)result.blocks,
+		     "%");
+	return 0;
+}
+
+static int run_tdd128(struct bench_run *run, struct phy_error *err)
+{
+	return run_site(run, bench_nodeb_tdd128.name, UTRAPHY_MODE_TDD128, err);
+}
+
+const struct bench bench_nodeb_tdd128 = {
+	"nodeb-tdd128", "a loaded 8-antenna carrier, from blocks to samples and back", run_tdd128
+};
