@@ -307,11 +307,13 @@ END_TEST
 START_TEST(commands_visit_every_slot)
 {
 	/* What can be read in TS 25.221 V19, Annex CB: sub-frame, symbols, symbol, slot of 3. */
-	static const unsigned annex[][4] = { { 0, 2, 0, 0 }, { 0, 2, 1, 1 }, { 1, 2, 0, 2 }, { 2, 2, 0, 2 },
-					     { 0, 4, 2, 2 }, { 0, 4, 3, 1 }, { 1, 4, 0, 2 }, { 2, 4, 0, 1 } };
+	static const unsigned annex[][4] = { { 0, 2, 0, 0 }, { 0, 2, 1, 1 }, { 1, 2, 0, 2 },
+					     { 2, 2, 0, 2 }, { 0, 4, 2, 2 }, { 0, 4, 3, 1 },
+					     { 1, 4, 0, 2 }, { 2, 4, 0, 1 } };
 
 	for (unsigned i = 0; i < ARRAY_SIZE(annex); i++)
-		ck_assert_uint_eq(phy_commanded_slot(annex[i][0], annex[i][1], annex[i][2], 3), annex[i][3]);
+		ck_assert_uint_eq(phy_commanded_slot(annex[i][0], annex[i][1], annex[i][2], 3),
+				  annex[i][3]);
 	for (unsigned slots = 1; slots <= 6; slots++) {
 		for (unsigned commands = 1; commands <= 16; commands++) {
 			unsigned count[6] = { 0 };

@@ -66,7 +66,7 @@ START_TEST(three_at_once_and_20_db_apart_are_timed_to_an_eighth_of_a_chip)
 		ck_assert_uint_eq(search_air(search, _i, found),
 				  1u << codes[0] | 1u << codes[1] | 1u << codes[2]);
 		for (unsigned i = 0; i < 3; i++)
-squares += pow(found[codes[i]].late_chips - late[i], 2);
+			squares += pow(found[codes[i]].late_chips - late[i], 2);
 		ck_assert_double_eq_tol(
 			10 * log10(found[codes[2]].power * 32768.0 * 32768 / NOISE / NOISE), 20, 1);
 	}
