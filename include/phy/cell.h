@@ -70,7 +70,9 @@ struct phy_cell_config {
 	float common_db; /* of each code of the FPACH and the PICH */
 	struct phy_access_config access;
 	struct phy_paging_config paging;
-	uint32_t reserved[8];
+	/* 1: uplink channels are estimated on the host, from earlier bursts too. 0: by each job. */
+	uint32_t channel_history;
+	uint32_t reserved[7];
 };
 
 enum phy_link_kind {

@@ -20,6 +20,7 @@ int phy_cell_defaults(struct phy_cell_config *config, size_t size, enum utraphy_
 		.carriers = 1,
 		.uplink_slots = 0x0e,
 		.lead_chips = 2,
+		.channel_history = 1,
 		.beacon_db = -21,
 		.sync_db = -18,
 		.common_db = -21,
@@ -111,6 +112,9 @@ static int check_config(const struct phy_cell_config *config, struct phy_error *
 	if (config->lead_chips > LEAD_CHIPS_MAX)
 		return phy_fail(err, -EINVAL, "lead_chips is %u; the most is %d",
 				config->lead_chips, LEAD_CHIPS_MAX);
+	if (config->channel_history > 1)
+		return phy_fail(err, -EINVAL, "channel_history is %u; it must be 0 or 1",
+				config->channel_history);
 	if (!phy_is_zero(config->reserved, sizeof(config->reserved)))
 		return phy_fail(err, -EINVAL, "a reserved field is not zero");
 	if (phy_power_check("beacon_db", config->beacon_db, err) ||
@@ -174,6 +178,12 @@ static int start(struct phy_cell *cell, const struct phy_queue_params *params,
 		if (!take_buffers(cell, c))
 			return phy_fail(err, -ENOMEM, "ring_bytes leaves no room for carrier %u",
 					c);
+	if (cell->config.channel_history) {
+		cell->smoother = phy_smoother_new(cell->config.mode, cell->config.antennas,
+						  cell->config.carriers * cell->slots);
+		if (!cell->smoother)
+			return phy_fail(err, -ENOMEM, "no memory for the channels' history");
+	}
 	ret = phy_beacon_open(cell, err);
 	if (ret)
 		return ret;
@@ -222,6 +232,7 @@ void phy_cell_close(struct phy_cell *cell)
 			phy_channel_free(channel);
 		}
 	}
+	phy_smoother_free(cell->smoother);
 	phy_store_free(&cell->store);
 	phy_queue_close(cell->queue);
 	free(cell);

@@ -6,6 +6,7 @@
 #include "cell/channel.h"
 #include "cell/store.h"
 #include "error.h"
+#include "modem/smoother.h"
 #include "util.h"
 
 /* Sixteen codes of this power on one midamble still fit its 16 bits. */
@@ -16,6 +17,7 @@ struct phy_carrier {
 	struct phy_channel_list channels;
 	struct phy_buf uplink, downlink;
 	struct phy_slot_job job[PHY_CELL_SLOTS_MAX];
+	int16_t noise_db[PHY_CELL_SLOTS_MAX]; /* as the smoother found it */
 	uint16_t failed; /* a bit for each slot whose job has just failed */
 	uint16_t dirty; /* a bit for each downlink slot that is not silent */
 };
@@ -32,6 +34,7 @@ struct phy_cell {
 	struct phy_queue *queue;
 	unsigned depth, jobs_out;
 	struct phy_store store;
+	struct phy_smoother *smoother; /* or NULL */
 	struct phy_carrier carrier[PHY_CELL_CARRIERS_MAX];
 	struct phy_progress sent, received;
 	struct phy_beacon_channel *beacon;

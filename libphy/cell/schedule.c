@@ -206,12 +206,36 @@ int phy_cell_transmit(struct phy_cell *cell, uint64_t tick, unsigned last_slot,
 	return outcome(cell, err);
 }
 
-static void hand_out(struct phy_carrier *carrier, unsigned slot)
+/* With a history the taps are found here, and the job takes them as known. */
+static void receive_slot(struct phy_cell *cell, struct phy_carrier *carrier, unsigned slot,
+			 uint64_t deadline_ns)
+{
+	struct phy_slot_job *job = &carrier->job[slot];
+	const struct phy_spans spans = { job->desc_buf, part_of(cell, carrier->uplink, slot),
+					 job->taps_buf, job->bits_buf, .report = job->report_buf };
+	/* The job reports whatever the smoother refuses. */
+	const bool known =
+		cell->smoother && !phy_smooth(cell->smoother, job->carrier * cell->slots + slot,
+					      &spans, &carrier->noise_db[slot], NULL);
+
+	job->wants_taps &= !known;
+
+	struct phy_job *entry = phy_slot_job_receive(job, cell->queue, spans.in);
+
+	if (known)
+		phy_job_set_aux_in(entry, job->taps_buf);
+	label(cell, entry, carrier, slot, deadline_ns);
+}
+
+static void hand_out(const struct phy_cell *cell, struct phy_carrier *carrier, unsigned slot)
 {
 	struct phy_cell_channel *channel;
 
 	if (!carrier->job[slot].slot->head.bursts || carrier->failed >> slot & 1)
 		return;
+	if (cell->smoother)
+		((struct phy_report *)carrier->job[slot].report_buf.data)->head.noise_db =
+			carrier->noise_db[slot];
 	TAILQ_FOREACH(channel, &carrier->channels, entry)
 		if (channel->slots >> slot & 1)
 			channel->ops->hear(channel, &carrier->job[slot]);
@@ -244,10 +268,7 @@ int phy_cell_receive(struct phy_cell *cell, uint64_t tick, unsigned last_slot, u
 			const struct phy_slot_job *job = fill(cell, carrier, tick, slot);
 
 			if (job)
-				label(cell,
-				      phy_slot_job_receive(job, cell->queue,
-							   part_of(cell, carrier->uplink, slot)),
-				      carrier, slot, deadline_ns);
+				receive_slot(cell, carrier, slot, deadline_ns);
 			cell->stats.slots_received += job != NULL;
 		}
 	}
@@ -258,7 +279,7 @@ int phy_cell_receive(struct phy_cell *cell, uint64_t tick, unsigned last_slot, u
 	finish(cell);
 	for (unsigned left = due; left; left &= left - 1) {
 		EACH_CARRIER(carrier, cell)
-			hand_out(carrier, __builtin_ctz(left));
+			hand_out(cell, carrier, __builtin_ctz(left));
 	}
 	if (!(own >> cell->received.slot))
 		end_tick(cell, tick, deadline_ns);

@@ -23,6 +23,15 @@ struct phy_channel {
 	_Alignas(64) float complex taps[(PHY_PERIOD_MAX + 4) * UTRAPHY_ANTENNAS_MAX];
 };
 
+/* One shift's least-squares taps, by delay and then by antenna. */
+struct phy_sounding {
+	const float complex *taps;
+	const float *power; /* of each delay, summed over the antennas */
+	unsigned window, antennas;
+	float noise; /* of one tap on one antenna */
+	bool audible; /* by itself */
+};
+
 static inline const float complex *phy_channel_tap(const struct phy_channel *channel,
 						   unsigned place, unsigned delay)
 {

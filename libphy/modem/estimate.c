@@ -15,9 +15,12 @@ struct phy_estimator {
 	struct phy_vector_kernels kernels;
 	struct phy_divider *divider;
 	const struct phy_basic_code *code;
+	const float complex *raw; /* the least-squares taps */
+	float peak_limit, sum_limit; /* what a shift must pass to be heard, over a tap's noise */
 	/* Of the least-squares taps, summed over the antennas; and again, as a window may wrap. */
 	float raw_power[PHY_PERIOD_MAX + PHY_WINDOW_MAX];
 	float tap_power[PHY_PERIOD_MAX]; /* of the channel's, likewise */
+	float complex unwrapped[PHY_WINDOW_MAX * UTRAPHY_ANTENNAS_MAX];
 	_Alignas(PHY_CACHE_LINE) float complex
 		samples[(PHY_SLOT_CHIPS_MAX + PHY_WINDOW_MAX) * UTRAPHY_ANTENNAS_MAX];
 };
@@ -95,52 +98,79 @@ static void survey(struct phy_estimator *e, unsigned kcell, struct phy_channel *
 	}
 }
 
+float phy_estimator_divide(struct phy_estimator *estimator, const struct phy_checked_slot *checked)
+{
+	struct phy_estimator *e = estimator;
+	const struct phy_shape *shape = checked->shape;
+	const unsigned antennas = checked->slot.head.antennas, window = checked->sizes.window_chips;
+	const size_t periodic = shape->midamble.start + shape->midamble.chips - shape->period;
+
+	e->raw = phy_divide(e->divider, e->code, e->samples + periodic * antennas, antennas);
+	e->kernels.row_power(e->raw_power, e->raw, shape->period, antennas);
+	memcpy(e->raw_power + shape->period, e->raw_power, window * sizeof(e->raw_power[0]));
+	e->peak_limit = antennas * phy_noise_never(antennas);
+	e->sum_limit = antennas * window * phy_noise_never(antennas * window);
+	return phy_noise_estimate(e->raw_power, e->code->noise_gain * antennas, e->samples, shape,
+				  antennas, window);
+}
+
 /* Whether one tap stands out of the noise, or all of them together do. */
-static bool is_audible(const float *power, unsigned window, float peak_limit, float mean_limit)
+static bool is_audible(const struct phy_estimator *e, const struct phy_sounding *sounding)
 {
 	float peak = 0, sum = 0;
 
-	for (unsigned w = 0; w < window; w++) {
-		peak = MAX(peak, power[w]);
-		sum += power[w];
+	for (unsigned w = 0; w < sounding->window; w++) {
+		peak = MAX(peak, sounding->power[w]);
+		sum += sounding->power[w];
 	}
-	return peak > peak_limit || sum > mean_limit * window;
+	return peak > e->peak_limit * sounding->noise || sum > e->sum_limit * sounding->noise;
+}
+
+struct phy_sounding phy_estimator_sounding(struct phy_estimator *estimator,
+					   const struct phy_checked_slot *checked, unsigned place,
+					   float noise)
+{
+	struct phy_estimator *e = estimator;
+	const size_t antennas = checked->slot.head.antennas, window = checked->sizes.window_chips;
+	const size_t period = e->code->period, first = (period - start_of(checked, place)) % period;
+	struct phy_sounding sounding = { e->raw + first * antennas, e->raw_power + first, window,
+					 antennas, noise * e->code->noise_gain };
+
+	if (first + window > period) {
+		const size_t row_bytes = antennas * sizeof(*e->raw), rows = period - first;
+
+		memcpy(mempcpy(e->unwrapped, sounding.taps, rows * row_bytes), e->raw,
+		       (window - rows) * row_bytes);
+		sounding.taps = e->unwrapped;
+	}
+	sounding.audible = checked->shift[place].bursts && is_audible(e, &sounding);
+	return sounding;
 }
 
 /* Keeps the taps that stand out of the noise, each shrunk by its own share of noise (Wiener). */
 static void select_taps(struct phy_estimator *e, const struct phy_checked_slot *checked,
-			const float complex *raw, struct phy_channel *channel)
+			struct phy_channel *channel)
 {
-	const struct utraphy_slot *slot = &checked->slot.head;
-	const unsigned antennas = slot->antennas, period = e->code->period,
-		       window = channel->window;
+	const unsigned antennas = channel->antennas, window = channel->window;
 	const float tap_noise = channel->noise * e->code->noise_gain;
 	const float floor = tap_noise * antennas, keep = floor * phy_noise_rare(antennas);
-	const float peak_limit = floor * phy_noise_never(antennas);
-	const float mean_limit = floor * phy_noise_never(antennas * window);
 	float complex weights[PHY_WINDOW_MAX];
 	float kept = 0;
 
-	for (unsigned s = 0; s < slot->kcell; s++) {
-		const unsigned first = (period - start_of(checked, s)) % period;
-		const float *power = e->raw_power + first;
-		const bool used = checked->shift[s].bursts &&
-				  is_audible(power, window, peak_limit, mean_limit);
+	for (unsigned s = 0; s < checked->slot.head.kcell; s++) {
+		const struct phy_sounding sounding =
+			phy_estimator_sounding(e, checked, s, channel->noise);
 
 		for (unsigned w = 0; w < window; w++) {
-			const float weight = used && power[w] > keep ? 1 - floor / power[w] : 0;
+			const float power = sounding.power[w];
+			const float weight =
+				sounding.audible && power > keep ? 1 - floor / power : 0;
 
 			weights[w] = weight;
 			kept += weight;
 		}
-
-		float complex *taps = channel->taps + s * window * antennas;
-		const unsigned rows = MIN(window, period - first);
-
-		e->kernels.scale_rows(taps, raw + first * antennas, weights, rows, antennas);
-		if (rows < window)
-			e->kernels.scale_rows(taps + rows * antennas, raw, weights + rows,
-					      window - rows, antennas);
+		e->kernels.scale_rows(channel->taps + s * window * antennas, sounding.taps, weights,
+				      window, antennas);
 	}
 	channel->disturbance += kept * tap_noise;
 }
@@ -148,21 +178,9 @@ static void select_taps(struct phy_estimator *e, const struct phy_checked_slot *
 void phy_estimate(struct phy_estimator *estimator, const struct phy_checked_slot *checked,
 		  struct phy_channel *channel)
 {
-	struct phy_estimator *e = estimator;
-	const struct phy_shape *shape = checked->shape;
-	const unsigned antennas = checked->slot.head.antennas;
-	const size_t periodic = shape->midamble.start + shape->midamble.chips - shape->period;
-	const float complex *raw =
-		phy_divide(e->divider, e->code, e->samples + periodic * antennas, antennas);
-
-	e->kernels.row_power(e->raw_power, raw, shape->period, antennas);
-	memcpy(e->raw_power + shape->period, e->raw_power,
-	       checked->sizes.window_chips * sizeof(e->raw_power[0]));
-	start_channel(channel, checked,
-		      phy_noise_estimate(e->raw_power, e->code->noise_gain * antennas, e->samples,
-					 shape, antennas, checked->sizes.window_chips));
-	select_taps(e, checked, raw, channel);
-	survey(e, checked->slot.head.kcell, channel);
+	start_channel(channel, checked, phy_estimator_divide(estimator, checked));
+	select_taps(estimator, checked, channel);
+	survey(estimator, checked->slot.head.kcell, channel);
 }
 
 void phy_estimate_known(struct phy_estimator *estimator, const struct phy_checked_slot *checked,

@@ -29,6 +29,15 @@ void phy_estimate(struct phy_estimator *estimator, const struct phy_checked_slot
 void phy_estimate_known(struct phy_estimator *estimator, const struct phy_checked_slot *checked,
 			const struct utraphy_tap *taps, float noise, struct phy_channel *channel);
 
+/*
+ * The first steps of phy_estimate(), for a caller that weighs the taps itself. Dividing returns the
+ * noise power of a sample. A sounding is valid until the next one.
+ */
+float phy_estimator_divide(struct phy_estimator *estimator, const struct phy_checked_slot *checked);
+struct phy_sounding phy_estimator_sounding(struct phy_estimator *estimator,
+					   const struct phy_checked_slot *checked, unsigned place,
+					   float noise);
+
 /* Removes the midambles from the loaded samples, wherever echoes of the data reach. */
 void phy_estimator_cancel(struct phy_estimator *estimator, const struct phy_checked_slot *checked,
 			  const struct phy_channel *channel);

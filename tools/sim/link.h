@@ -31,6 +31,7 @@ struct sim_link_options {
 	uint64_t seed; /* for what all trials share */
 	unsigned antennas; /* that receive; 0 for the case's own number */
 	bool known_channel; /* the receiver is told the true taps and the noise */
+	bool no_history; /* it estimates each burst's channel from that burst alone */
 };
 
 struct sim_case;

@@ -41,11 +41,19 @@ float complex sim_random_gauss(struct sim_random *random)
 
 void sim_random_bytes(struct sim_random *random, void *bytes, size_t count)
 {
-	for (size_t at = 0; at < count; at += sizeof(uint64_t)) {
-		const uint64_t word = sim_random_u64(random);
+	struct sim_random own = *random; /* which the bytes cannot alias */
+	uint8_t *to = bytes;
+	uint64_t word;
 
-		memcpy((uint8_t *)bytes + at, &word, MIN(sizeof(word), count - at));
+	for (; count >= sizeof(word); count -= sizeof(word), to += sizeof(word)) {
+		word = sim_random_u64(&own);
+		memcpy(to, &word, sizeof(word));
 	}
+	if (count) {
+		word = sim_random_u64(&own);
+		memcpy(to, &word, count);
+	}
+	*random = own;
 }
 
 void sim_random_bits(struct sim_random *random, uint8_t *bits, size_t count)

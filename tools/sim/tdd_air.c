@@ -7,15 +7,16 @@
 #include "codes/codes.h"
 #include "dsp/vector.h"
 #include "error.h"
-#include "format/burst.h"
+#include "format/shape.h"
+#include "modem/smoother.h"
 #include "sim/fading.h"
 #include "util.h"
 
 enum {
-	CHIPS_MAX = PHY_TDD128_SLOT_CHIPS,
-	BITS_MAX = 6 * CHIPS_MAX,
-	TAPS_MAX = PHY_MIDAMBLE_PERIOD * UTRAPHY_ANTENNAS_MAX,
-	LEAD_CHIPS = 1, /* the first path's place in its window */
+	CHIPS_MAX = PHY_SLOT_CHIPS_MAX,
+	BITS_MAX = PHY_SLOT_BITS_MAX,
+	TAPS_MAX = PHY_PERIOD_MAX * UTRAPHY_ANTENNAS_MAX,
+	LEAD_CHIPS = 2, /* the first path's place in its window, as in a cell by default */
 };
 
 #define MEAN_POWER (2048.0 * 2048.0) /* of signal and noise: 24 dB under full scale */
@@ -23,7 +24,9 @@ enum {
 
 struct sim_tdd_air {
 	struct sim_tdd_air_params params;
+	const struct phy_mode *mode;
 	bool known_channel;
+	struct phy_smoother *smoother; /* or NULL */
 	struct phy_vector_kernels kernels;
 	/* The senders always use the software core: it is the receiver that is under test. */
 	struct phy_queue *send_queue, *queue;
@@ -38,7 +41,7 @@ static int draw_channels(struct sim_tdd_air *air, uint64_t seed, struct phy_erro
 {
 	struct sim_random random = { seed };
 	struct sim_profile profile;
-	const int ret = sim_profile_get(air->params.channel, PHY_TDD128_CHIP_RATE, &profile, err);
+	const int ret = sim_profile_get(air->params.channel, air->mode->chip_rate, &profile, err);
 
 	for (unsigned s = 0; s < air->params.senders && !ret; s++) {
 		profile.angle_deg = sim_random_real(&random, -60, 60);
@@ -63,6 +66,7 @@ int sim_tdd_air_new(const struct sim_tdd_air_params *params, const struct sim_li
 	if (ret)
 		return ret;
 	made->params = *params;
+	made->mode = phy_mode_get(params->mode);
 	made->known_channel = options->known_channel;
 	made->queue = queue;
 	phy_vector_init(&made->kernels, phy_cpu_detect());
@@ -77,14 +81,33 @@ int sim_tdd_air_new(const struct sim_tdd_air_params *params, const struct sim_li
 	if (!made->slot.data || !made->samples.data || !made->soft.data || !made->report.data ||
 	    !made->taps.data)
 		return phy_fail(err, -ENOBUFS, "the queue's data ring is too small for a slot");
+	if (params->history && !options->known_channel && !options->no_history) {
+		made->smoother =
+			phy_smoother_new(params->mode, params->antennas, made->mode->slots);
+		if (!made->smoother)
+			return phy_fail(err, -ENOMEM, "out of memory");
+	}
 	return draw_channels(made, options->seed, err);
 }
 
 void sim_tdd_air_free(struct sim_tdd_air *air)
 {
-	if (air)
-		phy_queue_close(air->send_queue);
+	if (!air)
+		return;
+	phy_smoother_free(air->smoother);
+	phy_queue_close(air->send_queue);
 	free(air);
+}
+
+void sim_tdd_air_restart(struct sim_tdd_air *air)
+{
+	if (air->smoother)
+		phy_smoother_reset(air->smoother);
+}
+
+static const struct phy_shape *shape_of(const struct phy_slot *slot)
+{
+	return phy_shape_get(slot->head.mode, slot->burst[0].type);
 }
 
 struct phy_slot *sim_tdd_air_slot(struct sim_tdd_air *air)
@@ -104,7 +127,8 @@ static int transmit(struct sim_tdd_air *air, unsigned sender, size_t *bit, doubl
 	phy_slot_init(own, slot->head.mode, slot->head.cell, slot->head.kcell, 1);
 	for (const struct utraphy_burst *b = slot->burst; b < slot->burst + slot->head.bursts;
 	     b++) {
-		if (b->midamble_shift == sender + 1) {
+		if (b->midamble_shift ==
+		    phy_shape_shift(shape_of(slot), slot->head.kcell, sender)) {
 			own->burst[own->head.bursts++] = *b;
 			*power += (double)b->gain * b->gain;
 		}
@@ -126,17 +150,49 @@ static int transmit(struct sim_tdd_air *air, unsigned sender, size_t *bit, doubl
 /* The taps at the middle of the midamble, which is all that a receive job can be told. */
 static void tell_taps(struct sim_tdd_air *air, unsigned sender, double time_chips, double power)
 {
-	const unsigned window = phy_midamble_window(air->params.kcell);
+	const struct phy_shape *shape = shape_of(air->slot.data);
+	const unsigned window = phy_shape_window(shape, air->params.kcell);
 	const unsigned count = window * air->params.antennas;
 	const float scale = UTRAPHY_FRACTION_ONE * sqrt(power);
 	struct utraphy_tap *taps = (struct utraphy_tap *)air->taps.data + (size_t)sender * count;
 
 	sim_fading_response(&air->fading[sender],
-			    time_chips + PHY_FIELD_CHIPS + PHY_MIDAMBLE_CHIPS / 2.0, LEAD_CHIPS,
-			    air->response, window);
+			    time_chips + shape->midamble.start + shape->midamble.chips / 2.0,
+			    LEAD_CHIPS, air->response, window);
 	for (unsigned i = 0; i < count; i++)
 		taps[i] = (struct utraphy_tap){ (int32_t)lrintf(scale * crealf(air->response[i])),
 						(int32_t)lrintf(scale * cimagf(air->response[i])) };
+}
+
+/* Time runs from the start of a sub-frame, so it tells the timeslot. */
+static unsigned timeslot_at(const struct sim_tdd_air *air, double time_chips)
+{
+	const double chip = fmod(time_chips, air->mode->subframe_chips);
+	unsigned slot = air->mode->slots - 1;
+
+	while (slot && phy_slot_start(air->params.mode, slot, NULL) > chip)
+		slot--;
+	return slot;
+}
+
+static int receive(struct sim_tdd_air *air, double time_chips, struct phy_error *err)
+{
+	const struct phy_spans spans = { air->slot, air->samples, air->taps, air->soft,
+					 .report = air->report };
+	int16_t noise_db;
+	const int ret = air->smoother ? phy_smooth(air->smoother, timeslot_at(air, time_chips),
+						   &spans, &noise_db, err) :
+					0;
+
+	if (ret)
+		return ret;
+
+	struct phy_job *job = phy_get_job(air->queue);
+
+	phy_prep_receive(job, air->slot, air->samples, air->soft, air->report);
+	if (air->known_channel || air->smoother)
+		phy_job_set_aux_in(job, air->taps);
+	return phy_run(air->queue, NULL, err);
 }
 
 int sim_tdd_air_pass(struct sim_tdd_air *air, double time_chips, double snr_db,
@@ -170,15 +226,9 @@ int sim_tdd_air_pass(struct sim_tdd_air *air, double time_chips, double snr_db,
 	}
 	sim_fading_digitise(air->fading, random, air->sum, noise, air->samples.data,
 			    sizes.chips * air->params.antennas);
-
-	struct phy_job *job = phy_get_job(air->queue);
-
-	phy_prep_receive(job, air->slot, air->samples, air->soft, air->report);
-	if (air->known_channel) {
+	if (air->known_channel)
 		slot->head.noise_db =
 			(int16_t)lrint(UTRAPHY_FRACTION_ONE * 10 * log10(noise / FULL_SCALE_POWER));
-		phy_job_set_aux_in(job, air->taps);
-	}
 	*soft = air->soft.data;
-	return phy_run(air->queue, NULL, err);
+	return receive(air, time_chips, err);
 }

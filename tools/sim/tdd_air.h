@@ -13,7 +13,8 @@ struct sim_tdd_air_params {
 	enum utraphy_mode mode;
 	const char *channel;
 	unsigned antennas, kcell;
-	unsigned senders; /* the first is on midamble shift 1, and so on */
+	bool history; /* channel estimates draw on earlier bursts, as a cell's do */
+	unsigned senders; /* each is on the next of the cell's midamble shifts */
 	double share[SIM_SENDERS_MAX]; /* of the received power */
 };
 
@@ -23,6 +24,9 @@ struct sim_tdd_air;
 int sim_tdd_air_new(const struct sim_tdd_air_params *params, const struct sim_link_options *options,
 		    struct phy_queue *queue, struct sim_tdd_air **air, struct phy_error *err);
 void sim_tdd_air_free(struct sim_tdd_air *air);
+
+/* With `history`, each trial starts here, and passes its slots in order, each at its true time. */
+void sim_tdd_air_restart(struct sim_tdd_air *air);
 
 /* The receive job's descriptor, for the caller to fill with bursts in order of their shifts. */
 struct phy_slot *sim_tdd_air_slot(struct sim_tdd_air *air);

@@ -11,16 +11,16 @@
 #include "util.h"
 
 enum {
-	SUBFRAME_MS = 5,
+	FRAME_MS = 10,
 	TRIAL_MS = 40,
 	TTI_BITS_MAX = 20480,
-	SLOT_BITS_MAX = 6 * PHY_TDD128_SLOT_CHIPS,
-	START_BITS = 42, /* of a trial's time in chips: days, so that no two trials share a fade */
+	START_BITS = 26, /* of a trial's first frame: days, so that no two trials share a fade */
 	TREE_GAIN = 4096, /* of the whole code tree */
 };
 
 struct link {
 	const struct sim_tdd_setup *setup;
+	const struct phy_mode *mode;
 	struct phy_queue *queue;
 	struct phy_cctrch_config config;
 	struct phy_cctrch *cctrch;
@@ -28,7 +28,7 @@ struct link {
 	struct phy_demux *demux;
 	struct sim_tdd_air *air;
 	unsigned antennas, tfci; /* the fullest combination is always sent */
-	uint8_t sent[TTI_BITS_MAX], other[TTI_BITS_MAX], slot_bits[SLOT_BITS_MAX];
+	uint8_t sent[TTI_BITS_MAX], other[TTI_BITS_MAX], slot_bits[PHY_SLOT_BITS_MAX];
 };
 
 static void close_link(void *state)
@@ -62,6 +62,7 @@ static int open_air(struct link *link, const struct sim_case *test,
 					     .channel = test->channel,
 					     .antennas = link->antennas,
 					     .kcell = link->setup->kcell,
+					     .history = true,
 					     .senders = 1 + others->count,
 					     .share = { 1 } };
 
@@ -98,6 +99,7 @@ static int open_link(const struct sim_case *test, const struct sim_link_options 
 	link->mux = phy_mux_new(link->cctrch);
 	if (!link->mux)
 		return phy_fail(err, -ENOMEM, "out of memory");
+	link->mode = phy_mode_get(link->config.mode);
 	link->tfci = link->config.combinations - 1;
 	return TRIAL_MS / link->config.trch[0].tti_ms * blocks_of(link, 0).blocks;
 }
@@ -144,12 +146,14 @@ static int carry_slot(struct link *link, unsigned subframe, unsigned first, unsi
 	const struct sim_tdd_others *others = &link->setup->others;
 	const struct phy_phch *phch = link->config.phch;
 	struct phy_slot *slot = sim_tdd_air_slot(link->air);
-	const double time_chips = start_chips + subframe * PHY_TDD128_SUBFRAME_CHIPS +
-				  phy_tdd128_slot_start(phch[first].slot, NULL);
+	const double time_chips = start_chips + subframe * link->mode->subframe_chips +
+				  phy_slot_start(link->config.mode, phch[first].slot, NULL);
 	const int8_t *soft;
 	size_t bits = 0;
 
-	phy_slot_init(slot, link->config.mode, 0, link->setup->kcell, link->antennas);
+	phy_slot_init(slot, link->config.mode,
+		      phy_cell_parameter(link->config.mode, 0, subframe / link->mode->subframes),
+		      link->setup->kcell, link->antennas);
 	for (unsigned p = first; p < end; p++) {
 		add_burst(link, slot, phch[p].slot_format, phch[p].code, 1);
 		phy_mux_burst(link->mux, p, link->slot_bits + bits);
@@ -189,7 +193,7 @@ static int carry_subframe(struct link *link, unsigned subframe, double start_chi
 			  struct sim_random *random, struct phy_error *err)
 {
 	const struct phy_phch *phch = link->config.phch;
-	int ret = put_blocks(link, subframe * SUBFRAME_MS, random, err);
+	int ret = put_blocks(link, subframe * FRAME_MS / link->mode->subframes, random, err);
 	const int phchs = ret ? ret : phy_mux_start(link->mux, subframe, err);
 
 	for (int first = 0, end = 0; first < phchs && !ret; first = end) {
@@ -207,15 +211,18 @@ static int run_trial(void *state, double snr_db, struct sim_random *random,
 		     struct sim_counts *counts, struct phy_error *err)
 {
 	struct link *link = state;
-	const double start_chips = (double)(sim_random_u64(random) >> (64 - START_BITS));
+	const double start_chips =
+		(double)(sim_random_u64(random) >> (64 - START_BITS)) * link->mode->frame_chips;
+	const unsigned subframes = link->mode->subframes;
 
-	for (unsigned subframe = 0; subframe < TRIAL_MS / SUBFRAME_MS; subframe++) {
+	sim_tdd_air_restart(link->air);
+	for (unsigned subframe = 0; subframe < TRIAL_MS / FRAME_MS * subframes; subframe++) {
 		const int ret = carry_subframe(link, subframe, start_chips, snr_db, random, err);
 
 		if (ret)
 			return ret;
 		count_blocks(link, counts);
-		if (subframe % 2) {
+		if ((subframe + 1) % subframes == 0) {
 			counts->tfcis++;
 			counts->tfci_errors += phy_demux_tfci(link->demux) != link->tfci;
 		}

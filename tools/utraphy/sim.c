@@ -334,6 +334,8 @@ static int run(int argc, char **argv)
 		  "receive antennas (the case's own)", 1, UTRAPHY_ANTENNAS_MAX },
 		{ "known-channel", CLI_FLAG, &sim.params.link.known_channel,
 		  .help = "tell the receiver the true channels" },
+		{ "no-history", CLI_FLAG, &sim.params.link.no_history,
+		  .help = "estimate each channel from one burst alone" },
 		{ "threads", CLI_UINT, &sim.params.threads, "N", "threads (one for each core)", 1,
 		  SIM_THREADS_MAX },
 		{ "svg", CLI_TEXT, &sim.svg_path, "FILE", .help = "draw the curve" },
