@@ -9,6 +9,13 @@
 #define PHY_INLINE static inline __attribute__((always_inline))
 #define PHY_UNROLL _Pragma("GCC unroll 16")
 
+/* Has a value computed here and now. Left to itself, the compiler reorders until it must spill. */
+PHY_INLINE __m256i phy_pin(__m256i value)
+{
+	__asm__ volatile("" : "+x"(value));
+	return value;
+}
+
 /* Transposes the two squares of 16-bit values that the halves of eight vectors hold. */
 PHY_INLINE void phy_transpose_8x8(__m256i row[8])
 {

@@ -59,13 +59,6 @@ PHY_INLINE void store(void *to, __m256i value)
 	_mm256_storeu_si256(to, value);
 }
 
-/* Has a value computed here and now. Left to itself, the compiler reorders until it must spill. */
-PHY_INLINE __m256i pin(__m256i value)
-{
-	__asm__ volatile("" : "+x"(value));
-	return value;
-}
-
 /* Four from `first`. Loads are what is scarce, so each brings several values or targets. */
 PHY_INLINE void move_four(struct moves moves, unsigned first)
 {
@@ -107,15 +100,15 @@ PHY_INLINE __m256i least_of(const __m256i v[STATES])
 
 PHY_INLINE void step_forward(__m256i cost[STATES], const struct branches *b, bool levels)
 {
-	const __m256i least = levels ? pin(least_of(cost)) : _mm256_setzero_si256();
+	const __m256i least = levels ? phy_pin(least_of(cost)) : _mm256_setzero_si256();
 	__m256i next[STATES];
 
 	PHY_UNROLL
 	for (unsigned to = 0; to < STATES; to++) {
 		const unsigned low = to / 2, high = low + STATES / 2;
 
-		next[to] = pin(_mm256_min_epu8(add_branch(cost[low], low, to % 2, b),
-					       add_branch(cost[high], high, to % 2, b)));
+		next[to] = phy_pin(_mm256_min_epu8(add_branch(cost[low], low, to % 2, b),
+						   add_branch(cost[high], high, to % 2, b)));
 	}
 	PHY_UNROLL
 	for (unsigned state = 0; state < STATES; state++)
@@ -127,7 +120,7 @@ PHY_INLINE void step_backward(__m256i cost[STATES], __m256i best[2],
 			      const uint8_t forward[STATES][LANES], const struct branches *b,
 			      bool levels, struct moves moves)
 {
-	const __m256i least = levels ? pin(least_of(cost)) : _mm256_setzero_si256();
+	const __m256i least = levels ? phy_pin(least_of(cost)) : _mm256_setzero_si256();
 	__m256i before[STATES];
 
 	PHY_UNROLL
@@ -143,9 +136,9 @@ PHY_INLINE void step_backward(__m256i cost[STATES], __m256i best[2],
 
 			const __m256i path = _mm256_adds_epu8(rest[fed], load(forward[state]));
 
-			best[bit] = pin(i ? _mm256_min_epu8(best[bit], path) : path);
+			best[bit] = phy_pin(i ? _mm256_min_epu8(best[bit], path) : path);
 		}
-		before[state] = pin(_mm256_min_epu8(rest[0], rest[1]));
+		before[state] = phy_pin(_mm256_min_epu8(rest[0], rest[1]));
 		move_four(moves, i * LANES / STATES);
 	}
 	PHY_UNROLL

@@ -79,8 +79,8 @@ PHY_INLINE void butterfly(__m256i cost[ROWS], const __m256i gain[4], unsigned ou
 		same = _mm256_min_epu16(same, _mm256_add_epi16(cost[partner], m));
 		other = _mm256_min_epu16(other, _mm256_sub_epi16(cost[partner], m));
 	}
-	cost[row] = inverted ? other : same;
-	cost[partner] = inverted ? same : other;
+	cost[row] = phy_pin(inverted ? other : same);
+	cost[partner] = phy_pin(inverted ? same : other);
 }
 
 /* One step for the `count` rows from `first`. */
@@ -150,7 +150,7 @@ PHY_INLINE void turn(__m256i cost[ROWS], const uint32_t *branch, unsigned values
 	PHY_UNROLL
 	for (unsigned row = 0; row < ROWS; row++) {
 		cost[row] = _mm256_add_epi16(_mm256_or_si256(cost[row], mask), offset);
-		offset = _mm256_add_epi16(offset, _mm256_set1_epi16(1));
+		offset = phy_pin(_mm256_add_epi16(offset, _mm256_set1_epi16(1)));
 	}
 }
 
