@@ -9,7 +9,7 @@
 #include "frontend/pulse.h"
 #include "util.h"
 
-enum { PIECE_CHIPS_MIN = 16, PIECE_CHIPS_MAX = 1024, LANES = 4 };
+enum { PIECE_CHIPS_MIN = 16, PIECE_CHIPS_MAX = 1024 };
 
 #define PIECE_RADIANS 0.15 /* a chord of this arc is within -51 dB of it */
 #define WHOLE_CHIPS 2e-3 /* a delay this near a whole number needs no pulse: -49 dB */
@@ -114,31 +114,6 @@ static void rays_at(const struct sim_path *path, double time_chips, struct sim_r
 	}
 }
 
-static void turn_rays(struct sim_rays *restrict rays, const struct sim_rays *restrict turn)
-{
-	for (unsigned r = 0; r < SIM_RAYS; r++) {
-		const float re = rays->re[r] * turn->re[r] - rays->im[r] * turn->im[r];
-
-		rays->im[r] = rays->re[r] * turn->im[r] + rays->im[r] * turn->re[r];
-		rays->re[r] = re;
-	}
-}
-
-static float complex sum_rays(const struct sim_rays *rays, const struct sim_rays *weight)
-{
-	float re[LANES] = { 0 }, im[LANES] = { 0 };
-
-	for (size_t r = 0; r < SIM_RAYS; r += LANES) {
-		for (size_t i = 0; i < LANES; i++) {
-			const size_t k = r + i;
-
-			re[i] += rays->re[k] * weight->re[k] - rays->im[k] * weight->im[k];
-			im[i] += rays->re[k] * weight->im[k] + rays->im[k] * weight->re[k];
-		}
-	}
-	return re[0] + re[1] + re[2] + re[3] + I * (im[0] + im[1] + im[2] + im[3]);
-}
-
 void sim_fading_taps(const struct sim_fading *fading, double time_chips,
 		     float complex taps[SIM_PATHS_MAX][UTRAPHY_ANTENNAS_MAX])
 {
@@ -146,8 +121,8 @@ void sim_fading_taps(const struct sim_fading *fading, double time_chips,
 		struct sim_rays rays;
 
 		rays_at(&fading->path[p], time_chips, &rays);
-		for (unsigned a = 0; a < fading->antennas; a++)
-			taps[p][a] = sum_rays(&rays, &fading->path[p].weight[a]);
+		fading->kernels.sum_rays(taps[p], &rays, NULL, fading->path[p].weight,
+					 fading->antennas);
 	}
 }
 
@@ -212,24 +187,26 @@ static void start_walk(struct walk *walk, const struct sim_fading *fading, unsig
 	walk->at = MAX(walk->lag - (walk->taps - 1), 0);
 	walk->end = MIN(walk->lag + pass->in_chips, pass->out_chips);
 	rays_at(walk->path, pass->time_chips + (double)walk->at, &walk->rays);
-	for (unsigned a = 0; a < fading->antennas; a++)
-		walk->last[a] = pass->gain * sum_rays(&walk->rays, &walk->path->weight[a]);
+	fading->kernels.sum_rays(walk->last, &walk->rays, NULL, walk->path->weight,
+				 fading->antennas);
 }
 
 static bool next_piece(struct walk *walk)
 {
 	const unsigned piece_chips = walk->fading->piece_chips;
+	const float complex gain = walk->pass->gain;
+	struct sim_ramp *ramp = &walk->ramp;
 
 	walk->at += walk->chips;
 	if (walk->at >= walk->end)
 		return false;
 	walk->chips = MIN(walk->end - walk->at, piece_chips);
-	turn_rays(&walk->rays, &walk->path->piece_turn);
-	for (unsigned a = 0; a < walk->ramp.antennas; a++) {
-		walk->ramp.start[a] = walk->last[a];
-		walk->last[a] = walk->pass->gain * sum_rays(&walk->rays, &walk->path->weight[a]);
-		walk->ramp.slope[a] = (walk->last[a] - walk->ramp.start[a]) / (float)piece_chips;
-	}
+	for (unsigned a = 0; a < ramp->antennas; a++)
+		ramp->start[a] = gain * walk->last[a];
+	walk->fading->kernels.sum_rays(walk->last, &walk->rays, &walk->path->piece_turn,
+				       walk->path->weight, ramp->antennas);
+	for (unsigned a = 0; a < ramp->antennas; a++)
+		ramp->slope[a] = (gain * walk->last[a] - ramp->start[a]) * (1.0f / piece_chips);
 	return true;
 }
 

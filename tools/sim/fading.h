@@ -21,7 +21,6 @@
 
 enum {
 	SIM_PATHS_MAX = 6,
-	SIM_RAYS = 64, /* the sinusoids that make up a path */
 	SIM_PULSE_REACH = 8, /* chips on either side of a path */
 };
 
@@ -53,11 +52,6 @@ int sim_profile_get(const char *name, double chip_rate_hz, struct sim_profile *p
 		    struct phy_error *err);
 
 double sim_profile_doppler_hz(const struct sim_profile *profile);
-
-/* Real and imaginary parts lie apart, so that the loops over them are vectorised. */
-struct sim_rays {
-	float re[SIM_RAYS], im[SIM_RAYS];
-};
 
 /* It has no state, and holds no resource. */
 struct sim_fading {

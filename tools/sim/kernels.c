@@ -35,6 +35,29 @@ void sim_gather_from(float complex *out, const float complex *in, const struct s
 				  in[n * ramp->antennas + a];
 }
 
+static float complex ray(const struct sim_rays *rays, unsigned r)
+{
+	return __builtin_complex(rays->re[r], rays->im[r]);
+}
+
+static void sum_rays(float complex *sums, struct sim_rays *rays, const struct sim_rays *turn,
+		     const struct sim_rays *weights, unsigned antennas)
+{
+	for (unsigned r = 0; turn && r < SIM_RAYS; r++) {
+		const float complex turned = ray(rays, r) * ray(turn, r);
+
+		rays->re[r] = crealf(turned);
+		rays->im[r] = cimagf(turned);
+	}
+	for (unsigned a = 0; a < antennas; a++) {
+		float complex sum = 0;
+
+		for (unsigned r = 0; r < SIM_RAYS; r++)
+			sum += ray(rays, r) * ray(&weights[a], r);
+		sums[a] = sum;
+	}
+}
+
 static void shape(float complex *out, const float complex *in, const float pulse[SIM_PULSE_TAPS],
 		  unsigned chips)
 {
@@ -73,6 +96,6 @@ static void digitise(struct utraphy_sample *out, const float complex *in, float 
 
 void sim_kernels_init(struct sim_kernels *kernels, enum phy_cpu cpu)
 {
-	*kernels = (struct sim_kernels){ shape, scatter, gather, digitise };
+	*kernels = (struct sim_kernels){ sum_rays, shape, scatter, gather, digitise };
 	PHY_INIT_AVX2(cpu, sim_kernels_init_avx2(kernels));
 }

@@ -10,7 +10,12 @@
 
 #include "dsp/cpu.h"
 
-enum { SIM_PULSE_TAPS = 16 };
+enum { SIM_PULSE_TAPS = 16, SIM_RAYS = 64 /* the sinusoids that make up a path */ };
+
+/* Real and imaginary parts lie apart, so that the loops over them are vectorised. */
+struct sim_rays {
+	float re[SIM_RAYS], im[SIM_RAYS];
+};
 
 /* At chip n, the gain of antenna a is start[a] + n * slope[a]. */
 struct sim_ramp {
@@ -19,6 +24,9 @@ struct sim_ramp {
 };
 
 struct sim_kernels {
+	/* Turns the rays, if `turn` is not NULL, and gives their weighted sum for each antenna. */
+	void (*sum_rays)(float complex *sums, struct sim_rays *rays, const struct sim_rays *turn,
+			 const struct sim_rays *weights, unsigned antennas);
 	/* Output n is the product of the pulse with the input from n on. */
 	void (*shape)(float complex *out, const float complex *in,
 		      const float pulse[SIM_PULSE_TAPS], unsigned chips);

@@ -22,6 +22,45 @@ static inline __m256 product(__m256 a, __m256 b)
 				  _mm256_permute_ps(a, 0xb1) * _mm256_movehdup_ps(b));
 }
 
+struct planes {
+	__m256 re, im;
+};
+
+static inline struct planes ray_product(const struct sim_rays *a, const struct sim_rays *b,
+					unsigned first)
+{
+	const __m256 a_re = _mm256_loadu_ps(a->re + first), a_im = _mm256_loadu_ps(a->im + first);
+	const __m256 b_re = _mm256_loadu_ps(b->re + first), b_im = _mm256_loadu_ps(b->im + first);
+
+	return (struct planes){ a_re * b_re - a_im * b_im, a_re * b_im + a_im * b_re };
+}
+
+static void sum_rays(float complex *sums, struct sim_rays *rays, const struct sim_rays *turn,
+		     const struct sim_rays *weights, unsigned antennas)
+{
+	for (unsigned r = 0; turn && r < SIM_RAYS; r += 2 * LANES) {
+		const struct planes turned = ray_product(rays, turn, r);
+
+		_mm256_storeu_ps(rays->re + r, turned.re);
+		_mm256_storeu_ps(rays->im + r, turned.im);
+	}
+	for (unsigned a = 0; a < antennas; a++) {
+		struct planes sum = { 0 };
+
+#pragma GCC unroll 8
+		for (unsigned r = 0; r < SIM_RAYS; r += 2 * LANES) {
+			const struct planes term = ray_product(rays, &weights[a], r);
+
+			sum = (struct planes){ sum.re + term.re, sum.im + term.im };
+		}
+
+		const __m256 pairs = _mm256_hadd_ps(sum.re, sum.im);
+		const __m128 half = _mm256_castps256_ps128(pairs) + _mm256_extractf128_ps(pairs, 1);
+
+		sums[a] = __builtin_complex(half[0] + half[1], half[2] + half[3]);
+	}
+}
+
 static void shape(float complex *out, const float complex *in, const float pulse[SIM_PULSE_TAPS],
 		  unsigned chips)
 {
@@ -181,5 +220,5 @@ static void digitise(struct utraphy_sample *out, const float complex *in, float 
 
 void sim_kernels_init_avx2(struct sim_kernels *kernels)
 {
-	*kernels = (struct sim_kernels){ shape, scatter, gather, digitise };
+	*kernels = (struct sim_kernels){ sum_rays, shape, scatter, gather, digitise };
 }
