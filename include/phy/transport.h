@@ -32,7 +32,7 @@ struct phy_transport_format {
 struct phy_trch {
 	uint8_t code; /* enum utraphy_channel_code, or PHY_CODE_NONE */
 	uint8_t crc_bits; /* 0, 8, 12, 16 or 24 */
-	uint8_t tti_ms; /* 10, 20, 40 or 80; or 5 for all channels, with no TFCI */
+	uint8_t tti_ms; /* 10, 20, 40 or 80; at 1.28 Mcps also 5 for all, with no TFCI */
 	uint8_t formats; /* 1 to PHY_TRANSPORT_FORMATS_MAX */
 	uint16_t rate_matching; /* the attribute RM, 1 to 256 */
 	uint16_t reserved[5];

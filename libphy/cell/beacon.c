@@ -81,7 +81,7 @@ int phy_beacon_open(struct phy_cell *cell, struct phy_error *err)
 	/* Midambles 1 and 2 are the beacon's alone, with or without SCTD. */
 	phy_channel_claim_plain(&beacon->channel, 0, 1, 2 * PHY_BCH_CODES, PHY_MIDAMBLE_OWN, NULL);
 	phy_channel_attach(&beacon->channel, NULL);
-	phy_bch_init(&beacon->bch, NULL, NULL);
+	phy_bch_init(&beacon->bch, UTRAPHY_MODE_TDD128, NULL, NULL);
 	phy_bch_encode(&beacon->bch, beacon->block, beacon->bits);
 	cell->beacon = beacon;
 	if (!phy_slot_job_init(&beacon->sync, cell->queue, 1))

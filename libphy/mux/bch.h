@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * The broadcast channel at 1.28 Mcps: TS 25.222, clause 4.2, and TR 25.928, Annex B.1.
+ * The broadcast channel: TS 25.222, clause 4.2, and TR 25.928, Annex B.1.
  *
- * A block takes four sub-frames. Its 704 bits run by sub-frame, then by channel (codes 1 and 2 of
- * slot 0), then by place in the burst, which has no layer 1 fields.
+ * At 1.28 Mcps a block takes four sub-frames. Its 704 bits run by sub-frame, then by channel (codes
+ * 1 and 2 of slot 0), then by place in the burst, which has no layer 1 fields. At 3.84 and 7.68
+ * Mcps it takes one burst of 244 bits in each of two frames; that chain is recalled.
  */
 #ifndef PHY_MUX_BCH_H
 #define PHY_MUX_BCH_H
@@ -13,6 +14,9 @@
 enum {
 	PHY_BCH_BLOCK_BITS = 246,
 	PHY_BCH_CRC_BITS = 16,
+	PHY_BCH_FRAMES = 2,
+	PHY_BCH_WIDE_BURST_BITS = 244,
+	/* 1.28 Mcps, whose sizes are the largest: */
 	PHY_BCH_CODED_BITS = 810,
 	PHY_BCH_SUBFRAMES = 4,
 	PHY_BCH_CODES = 2,
@@ -30,16 +34,18 @@ struct phy_bch {
  * Takes the decode job's buffers from `queue`, which may be NULL for encoding alone. Returns 0, or
  * -ENOMEM where its ring is full.
  */
-int phy_bch_init(struct phy_bch *bch, struct phy_queue *queue, struct phy_error *err);
+int phy_bch_init(struct phy_bch *bch, enum utraphy_mode mode, struct phy_queue *queue,
+		 struct phy_error *err);
 
+/* Writes fixed.air_bits bits. */
 void phy_bch_encode(const struct phy_bch *bch, const uint8_t block[PHY_BCH_BLOCK_BITS],
-		    uint8_t bits[PHY_BCH_AIR_BITS]);
+		    uint8_t *bits);
 
 /*
  * Runs a decode job with phy_run(), so no other job should be in flight. Returns 1 where the CRC
  * holds, 0 where it does not, or a negative errno value.
  */
-int phy_bch_decode(struct phy_bch *bch, const int8_t soft[PHY_BCH_AIR_BITS],
-		   uint8_t block[PHY_BCH_BLOCK_BITS], struct phy_error *err);
+int phy_bch_decode(struct phy_bch *bch, const int8_t *soft, uint8_t block[PHY_BCH_BLOCK_BITS],
+		   struct phy_error *err);
 
 #endif

@@ -137,7 +137,7 @@ static int map_part(struct phy_cctrch *cctrch, unsigned tfci, unsigned trch)
 static void place_slot(phy_label *places, const phy_label *labels, phy_label *dealt,
 		       const struct phy_plan_phch *phch, unsigned count, size_t subframe_offset)
 {
-	struct phy_share shares[PHY_TDD128_BURSTS_MAX];
+	struct phy_share shares[PHY_BURSTS_MAX];
 
 	/* The last has the largest spreading factor. The downlink's are all alike. */
 	for (unsigned p = 0; p < count; p++)
@@ -227,7 +227,7 @@ static int plan(struct phy_cctrch *cctrch, const struct phy_cctrch_config *confi
 	cctrch->trchs = config->trchs;
 	cctrch->phchs = config->phchs;
 	cctrch->combinations = config->combinations;
-	cctrch->subframes = config->trch[0].tti_ms == 5 ? 1 : 2;
+	cctrch->subframes = config->trch[0].tti_ms == 5 ? 1 : phy_mode_get(config->mode)->subframes;
 	cctrch->tfci_word_bits = formats[0].tfci_word_bits;
 	cctrch->turbo_iterations = config->turbo_iterations ? config->turbo_iterations : 8;
 	for (size_t p = 0, data_bits = 0; p < cctrch->phchs; p++) {

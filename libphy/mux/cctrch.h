@@ -6,8 +6,9 @@
  * any number of senders (struct phy_mux) and receivers (struct phy_demux) may share it, also where
  * their slots and codes differ; it must outlive them. Only the _new() functions allocate.
  *
- * Time is a count of 5 ms sub-frames, of which only the low four bits matter: a TTI starts where
- * it is a multiple of the TTI's length. Transport and physical channels count from 0.
+ * Time is a count of the mode's sub-frames, which at 3.84 and 7.68 Mcps are whole frames. Only its
+ * low four bits matter: a TTI starts where it is a multiple of the TTI's length. Transport and
+ * physical channels count from 0.
  */
 #ifndef PHY_MUX_CCTRCH_H
 #define PHY_MUX_CCTRCH_H

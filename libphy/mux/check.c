@@ -114,8 +114,12 @@ static int check_phch(const struct phy_cctrch_config *config, struct phy_format 
 
 	if (ret)
 		return ret;
-	if (check_range("slot", phch->slot, config->direction == UTRAPHY_UPLINK,
-			PHY_TDD128_SLOTS - 1, err) ||
+
+	const struct phy_mode *mode = phy_mode_get(config->mode);
+	const bool slot0_is_down = config->mode == UTRAPHY_MODE_TDD128;
+
+	if (check_range("slot", phch->slot, slot0_is_down && config->direction == UTRAPHY_UPLINK,
+			mode->slots - 1, err) ||
 	    check_range("code", phch->code, 1, formats[p].spreading_factor, err))
 		return -EINVAL;
 	if (phch->reserved)
@@ -128,6 +132,8 @@ static int check_combinations(const struct phy_cctrch_config *config, unsigned w
 {
 	const unsigned most = MAX(phy_tfci_values(word_bits), 1);
 
+	if (config->mode != UTRAPHY_MODE_TDD128 && config->trch[0].tti_ms == 5)
+		return phy_fail(err, -EINVAL, "the TTI is 5 ms, which only 1.28 Mcps has");
 	if (word_bits && config->trch[0].tti_ms == 5)
 		return phy_fail(err, -EINVAL,
 				"phch[0] has a TFCI, which takes 10 ms, but the TTI is 5 ms");

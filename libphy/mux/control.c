@@ -61,7 +61,13 @@ int32_t phy_tfci_score(uint64_t word, unsigned word_bits, const int32_t *soft)
 	return score;
 }
 
-/* The place in a burst of bit `i` of its half of the code word. */
+/* Half of the code word at 1.28 Mcps, and otherwise all. */
+static unsigned share_bits(const struct phy_format *format)
+{
+	return format->tfci1.bits + format->tfci2.bits;
+}
+
+/* The place in a burst of bit `i` of its share of the code word. */
 static unsigned tfci_place(const struct phy_format *format, unsigned i)
 {
 	return i < format->tfci1.bits ? format->tfci1.start + i :
@@ -70,7 +76,7 @@ static unsigned tfci_place(const struct phy_format *format, unsigned i)
 
 void phy_tfci_put(uint8_t *bits, const struct phy_format *format, unsigned half, uint64_t word)
 {
-	const unsigned count = format->tfci_word_bits / 2;
+	const unsigned count = share_bits(format);
 
 	for (unsigned i = 0; i < count; i++)
 		bits[tfci_place(format, i)] = word >> (half * count + i) & 1;
@@ -78,7 +84,7 @@ void phy_tfci_put(uint8_t *bits, const struct phy_format *format, unsigned half,
 
 void phy_tfci_add(int32_t *word, const int8_t *soft, const struct phy_format *format, unsigned half)
 {
-	const unsigned count = format->tfci_word_bits / 2;
+	const unsigned count = share_bits(format);
 
 	for (unsigned i = 0; i < count; i++)
 		word[half * count + i] += soft[tfci_place(format, i)];

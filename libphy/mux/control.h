@@ -16,10 +16,13 @@ uint64_t phy_tfci_encode(unsigned word_bits, unsigned tfci);
 /* The correlation of soft bits with a code word: the likeliest word has the greatest. */
 int32_t phy_tfci_score(uint64_t word, unsigned word_bits, const int32_t *soft);
 
-/* Puts the half of a code word that belongs to sub-frame `half`, 0 or 1, into a burst. */
+/*
+ * Puts the half of a code word that belongs to sub-frame `half`, 0 or 1, into a burst. At 3.84 and
+ * 7.68 Mcps `half` is 0, and the burst takes the whole word.
+ */
 void phy_tfci_put(uint8_t *bits, const struct phy_format *format, unsigned half, uint64_t word);
 
-/* Adds a burst's half of the code word to `word`. */
+/* Adds a burst's share of the code word to `word`. */
 void phy_tfci_add(int32_t *word, const int8_t *soft, const struct phy_format *format,
 		  unsigned half);
 

@@ -3,7 +3,8 @@
  * The inside of a CCTrCH. Two maps meet at the output of transport channel multiplexing: one leads
  * back from each bit there to a coded bit, and the other on to its place in a burst.
  *
- * A "frame" is the unit of rate matching: two sub-frames, or one where the TTIs are 5 ms.
+ * A "frame" is the unit of rate matching: two sub-frames, or one where the TTIs are 5 ms or
+ * the mode has no others.
  */
 #ifndef PHY_MUX_PLAN_H
 #define PHY_MUX_PLAN_H

@@ -28,13 +28,13 @@ struct codes {
 
 static const struct reference {
 	const char *name;
-	uint8_t direction, modulation, limit_percent, first_slot, slots, first_format;
+	uint8_t mode, direction, modulation, limit_percent, first_slot, slots, first_format;
 	struct codes codes[2];
 	struct service service[4];
 } references[] = {
 /* clang-format off */
-#define UP UTRAPHY_UPLINK, UTRAPHY_QPSK
-#define DOWN UTRAPHY_DOWNLINK, UTRAPHY_QPSK
+#define UP UTRAPHY_MODE_TDD128, UTRAPHY_UPLINK, UTRAPHY_QPSK
+#define DOWN UTRAPHY_MODE_TDD128, UTRAPHY_DOWNLINK, UTRAPHY_QPSK
 #define SPEECH { THIRD, 16, 20, 256, 1, 244, false }, { THIRD, 12, 40, 256, 1, 100, false }
 #define DATA(blocks, bits) { TURBO, 16, 20, 170, blocks, bits, false }, \
 			   { HALF, 12, 40, 250, 1, 100, false }
@@ -52,8 +52,28 @@ static const struct reference {
 	{ "tr-12.2k+2.4k", DOWN, 80,  4, 1, 8,  { { 2, 1, 0 } },               { AMR, SIGNALLING } },
 	{ "tr-384k",       DOWN, 96,  3, 4, 8,  { { 16, 1, 0 } },
 	  { { TURBO, 16, 20, 256, 2, 3840, false } } },
-	{ "tr-2m",         UTRAPHY_DOWNLINK, UTRAPHY_8PSK, 100, 2, 5, 8, { { 1, 1, 0 } },
+	{ "tr-2m",         UTRAPHY_MODE_TDD128, UTRAPHY_DOWNLINK, UTRAPHY_8PSK, 100, 2, 5, 8, { { 1, 1, 0 } },
 	  { { PHY_CODE_NONE, 24, 10, 256, 1, 20480, false } } },
+
+/* 7.68 Mcps has the same slot formats and codes as 3.84, at twice the spreading factors. */
+#define WIDE_SPEECH { THIRD, 16, 20, 231, 1, 244, false }, { THIRD, 12, 40, 256, 1, 100, false }
+#define WIDE_DATA(blocks, bits) { TURBO, 16, 20, 140, blocks, bits, false }, \
+				{ HALF, 12, 40, 250, 1, 100, false }
+#define WIDE(prefix, m)									\
+	{ prefix "ul-12.2k",     m, UTRAPHY_UPLINK, UTRAPHY_QPSK, 80, 8, 1, 16,		\
+	  { { 1, 1, 12 } }, { WIDE_SPEECH } },						\
+	{ prefix "ul-64k",       m, UTRAPHY_UPLINK, UTRAPHY_QPSK, 55, 8, 1, 28,		\
+	  { { 1, 1, 24 }, { 1, 5, 0 } }, { WIDE_DATA(1, 1280) } },			\
+	{ prefix "ul-144k",      m, UTRAPHY_UPLINK, UTRAPHY_QPSK, 52, 8, 1, 46,		\
+	  { { 1, 1, 42 }, { 1, 9, 6 } }, { WIDE_DATA(1, 2880) } },			\
+	{ prefix "ul-384k",      m, UTRAPHY_UPLINK, UTRAPHY_QPSK, 55, 8, 3, 46,		\
+	  { { 1, 1, 42 } }, { WIDE_DATA(2, 3840) } },					\
+	{ prefix "ul-12.2k-two", m, UTRAPHY_UPLINK, UTRAPHY_QPSK, 80, 8, 1, 4,		\
+	  { { 2, 1, 0 } }, { WIDE_SPEECH } },						\
+	{ prefix "dl-12.2k",     m, UTRAPHY_DOWNLINK, UTRAPHY_QPSK, 80, 1, 1, 3,	\
+	  { { 2, 1, 0 } }, { WIDE_SPEECH } }
+	WIDE("tdd384-", UTRAPHY_MODE_TDD384),
+	WIDE("tdd768-", UTRAPHY_MODE_TDD768),
 	/* clang-format on */
 };
 
@@ -88,7 +108,7 @@ static void add_service(struct phy_cctrch_config *config, const struct service *
 static void fill(struct phy_cctrch_config *config, const struct reference *reference)
 {
 	memset(config, 0, sizeof(*config));
-	config->mode = UTRAPHY_MODE_TDD128;
+	config->mode = reference->mode;
 	config->direction = reference->direction;
 	config->modulation = reference->modulation;
 	config->puncturing_limit_percent = reference->limit_percent;

@@ -39,7 +39,8 @@ static int scan_open(void **state, const struct phy_scan_params *params,
 
 	const int ret = phy_pccpch_init(&scan->context.pccpch, params->queue, err);
 
-	return ret ? ret : phy_bch_init(&scan->context.bch, params->queue, err);
+	return ret ? ret :
+		     phy_bch_init(&scan->context.bch, UTRAPHY_MODE_TDD128, params->queue, err);
 }
 
 static void scan_close(void *state)

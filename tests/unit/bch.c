@@ -59,7 +59,7 @@ START_TEST(every_stage_equals_the_vector)
 	expect_labels(vector, "scrambled", coded, (phy_label *)matched);
 	expect_labels(vector, "interleaved", coded, (phy_label *)interleaved);
 
-	ck_assert_int_eq(phy_bch_init(&bch, NULL, NULL), 0);
+	ck_assert_int_eq(phy_bch_init(&bch, UTRAPHY_MODE_TDD128, NULL, NULL), 0);
 	phy_bch_encode(&bch, bits, air);
 	expect(vector, "mapped", air, PHY_BCH_AIR_BITS);
 	json_object_put(vector);
@@ -75,7 +75,7 @@ START_TEST(errors_are_corrected_and_noise_and_silence_fail)
 	struct phy_bch bch;
 
 	ck_assert_int_eq(phy_queue_open(NULL, &queue, NULL), 0);
-	ck_assert_int_eq(phy_bch_init(&bch, queue, NULL), 0);
+	ck_assert_int_eq(phy_bch_init(&bch, UTRAPHY_MODE_TDD128, queue, NULL), 0);
 	sim_random_bits(&random, block, sizeof(block));
 	phy_bch_encode(&bch, block, air);
 	for (unsigned i = 0; i < PHY_BCH_AIR_BITS; i++)

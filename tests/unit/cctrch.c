@@ -34,6 +34,18 @@ static const struct {
 	{ "tr-12.2k+2.4k", 2, { 152, 111, 68, 72 }, { 123, 91, 55, 59 } },
 	{ "tr-384k", 64, { 11580 }, { 11240 } },
 	{ "tr-2m", 5, { 20504 }, { 21084 } },
+	{ "tdd384-ul-12.2k", 1, { 402, 90 }, { 362, 90 } },
+	{ "tdd384-ul-64k", 2, { 1950, 60 }, { 1088, 60 } },
+	{ "tdd384-ul-144k", 2, { 4350, 60 }, { 2283, 57 } },
+	{ "tdd384-ul-384k", 3, { 11580, 60 }, { 6420, 60 } },
+	{ "tdd384-ul-12.2k-two", 2, { 402, 90 }, { 376, 94 } },
+	{ "tdd384-dl-12.2k", 2, { 402, 90 }, { 378, 94 } },
+	{ "tdd768-ul-12.2k", 1, { 402, 90 }, { 362, 90 } },
+	{ "tdd768-ul-64k", 2, { 1950, 60 }, { 1088, 60 } },
+	{ "tdd768-ul-144k", 2, { 4350, 60 }, { 2283, 57 } },
+	{ "tdd768-ul-384k", 3, { 11580, 60 }, { 6420, 60 } },
+	{ "tdd768-ul-12.2k-two", 2, { 402, 90 }, { 376, 94 } },
+	{ "tdd768-dl-12.2k", 2, { 402, 90 }, { 378, 94 } },
 };
 
 START_TEST(reference_channels_have_their_bit_counts_and_run)
@@ -65,30 +77,35 @@ END_TEST
 START_TEST(a_cctrch_with_the_parameters_of_the_bch_equals_it)
 {
 	uint8_t block[PHY_BCH_BLOCK_BITS], expected[PHY_BCH_AIR_BITS], bits[PHY_BCH_AIR_BITS];
+	const bool wide = _i != UTRAPHY_MODE_TDD128;
+	const unsigned codes = wide ? 1 : 2, bursts = wide ? 2 : 8, burst_bits = wide ? 244 : 88;
 	struct phy_bch bch;
 
 	pair = (struct link){ .config = {
-				      .mode = UTRAPHY_MODE_TDD128,
+				      .mode = _i,
 				      .direction = UTRAPHY_DOWNLINK,
 				      .puncturing_limit_percent = 80,
 				      .trchs = 1,
-				      .phchs = 2,
+				      .phchs = codes,
 				      .combinations = 1,
-				      .trch = { { UTRAPHY_CODE_CONV_1_3, 16, 20, 1, 1,
-						  .format = { { 1, 246 } } } },
+				      .trch = { { wide ? UTRAPHY_CODE_CONV_1_2 :
+							 UTRAPHY_CODE_CONV_1_3,
+						  16, 20, 1, 1, .format = { { 1, 246 } } } },
 				      .phch = { { .code = 1 }, { .code = 2 } },
 			      } };
 	link_open(&pair);
 	sim_random_bits(&pair.random, block, sizeof(block));
-	ck_assert_int_eq(phy_bch_init(&bch, NULL, NULL), 0);
+	ck_assert_int_eq(phy_bch_init(&bch, _i, NULL, NULL), 0);
 	phy_bch_encode(&bch, block, expected);
 	ck_assert_int_eq(phy_mux_put(pair.mux, 0, 0, block, NULL), 0);
-	for (unsigned burst = 0; burst < 8; burst++) {
-		if (burst % 2 == 0)
-			ck_assert_int_eq(phy_mux_start(pair.mux, 8188 + burst / 2, NULL), 2);
-		phy_mux_burst(pair.mux, burst % 2, bits + burst * PHY_BCH_BURST_BITS);
+	for (unsigned burst = 0; burst < bursts; burst++) {
+		if (burst % codes == 0)
+			ck_assert_int_eq(phy_mux_start(pair.mux, 8188 + burst / codes, NULL),
+					 codes);
+		phy_mux_burst(pair.mux, burst % codes, bits + burst * burst_bits);
 	}
-	ck_assert_mem_eq(bits, expected, sizeof(bits));
+	ck_assert_uint_eq(bch.fixed.air_bits, (size_t)bursts * burst_bits);
+	ck_assert_mem_eq(bits, expected, bch.fixed.air_bits);
 	link_close(&pair);
 }
 END_TEST
@@ -323,7 +340,8 @@ TEST_SUITE(cctrch)
 {
 	tcase_add_loop_test(tests, reference_channels_have_their_bit_counts_and_run, 0,
 			    ARRAY_SIZE(counts));
-	tcase_add_test(tests, a_cctrch_with_the_parameters_of_the_bch_equals_it);
+	tcase_add_loop_test(tests, a_cctrch_with_the_parameters_of_the_bch_equals_it,
+			    UTRAPHY_MODE_TDD128, UTRAPHY_MODE_TDD768 + 1);
 	tcase_add_loop_test(tests, noise_is_corrected_and_measured, 0, 4);
 	tcase_add_test(tests, the_frames_of_a_tti_decide_its_format_together);
 	tcase_add_test(tests, silence_is_no_block_of_zeros);

@@ -192,7 +192,7 @@ START_TEST(the_beacon_keeps_its_power_with_each_diversity)
 
 	const struct phy_buf samples = phy_queue_alloc(queue, 4 * (size_t)PHY_TDD128_SLOT_CHIPS);
 
-	phy_bch_init(&bch, NULL, NULL);
+	phy_bch_init(&bch, UTRAPHY_MODE_TDD128, NULL, NULL);
 	phy_bch_encode(&bch, block, bits);
 	phy_cell_broadcast(cell, block);
 	for (unsigned tick = 0; tick < 4; tick++) {

@@ -156,6 +156,11 @@ static void interleave_second(uint8_t *bits, int count)
 				*bits++ = matrix[row][columns[j]];
 }
 
+static int subframes(const struct link *link)
+{
+	return phy_mode_get(link->config.mode)->subframes;
+}
+
 static int data_bits(const struct link *link, int first, int end)
 {
 	int bits = 0;
@@ -201,7 +206,7 @@ static void multiplex(uint8_t *out, const struct link *link, uint8_t coded[][ROO
 {
 	static int copies[ROOM];
 	static uint8_t p[16 + ROOM];
-	const int n_data = 2 * data_bits(link, 0, link->config.phchs);
+	const int n_data = subframes(link) * data_bits(link, 0, link->config.phchs);
 	double total = 0, sum = 0;
 	int k = 0;
 
@@ -233,26 +238,29 @@ static void expect_frames(struct link *link)
 	link_open(link);
 	for (int subframe = 0; subframe < 16; subframe++) {
 		for (int i = 0; i < config->trchs; i++)
-			if (subframe % (config->trch[i].tti_ms / 5) == 0) {
+			if (subframe % (config->trch[i].tti_ms * subframes(link) / 10) == 0) {
 				sim_random_bits(&link->random, link->sent[i], LINK_TTI_BITS_MAX);
 				phy_mux_put(link->mux, i, config->trch[i].formats - 1,
 					    link->sent[i], NULL);
 				n[i] = encode(coded[i], &config->trch[i], link->sent[i]);
 			}
 		ck_assert_int_eq(phy_mux_start(link->mux, subframe, NULL), config->phchs);
-		multiplex(frame, link, coded, n, subframe / 2);
+		multiplex(frame, link, coded, n, subframe / subframes(link));
 		if (config->interleaving == PHY_INTERLEAVE_FRAME)
-			interleave_second(frame, 2 * data_bits(link, 0, config->phchs));
+			interleave_second(frame,
+					  subframes(link) * data_bits(link, 0, config->phchs));
 		for (int first = 0, end = 1; first < config->phchs; first = end++) {
-			uint8_t *slot = frame + 2 * data_bits(link, 0, first);
+			uint8_t *slot = frame + subframes(link) * data_bits(link, 0, first);
 
 			while (end < config->phchs &&
 			       config->phch[end].slot == config->phch[first].slot)
 				end++;
 			if (config->interleaving == PHY_INTERLEAVE_SLOT)
-				interleave_second(slot, 2 * data_bits(link, first, end));
-			expect_slot(link, slot + subframe % 2 * data_bits(link, first, end), first,
-				    end);
+				interleave_second(slot,
+						  subframes(link) * data_bits(link, first, end));
+			expect_slot(link,
+				    slot + subframe % subframes(link) * data_bits(link, first, end),
+				    first, end);
 		}
 	}
 	link_close(link);
@@ -265,8 +273,7 @@ START_TEST(the_reference_channels_equal_the_clauses)
 	for (unsigned r = 0; phy_reference_name(r); r++) {
 		ck_assert_int_eq(phy_reference_get(phy_reference_name(r), &link.config, NULL), 0);
 		link.config.interleaving = _i;
-		if (link.config.mode == UTRAPHY_MODE_TDD128)
-			expect_frames(&link);
+		expect_frames(&link);
 	}
 }
 END_TEST

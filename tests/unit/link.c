@@ -31,7 +31,9 @@ void link_close(struct link *link)
 
 static bool tti_starts(const struct link *link, unsigned trch, unsigned subframe)
 {
-	return subframe % (link->config.trch[trch].tti_ms / 5) == 0;
+	const unsigned in_frame = phy_mode_get(link->config.mode)->subframes;
+
+	return subframe % (link->config.trch[trch].tti_ms * in_frame / 10) == 0;
 }
 
 static bool may_follow(const struct link *link, unsigned tfci, unsigned subframe)

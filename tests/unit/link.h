@@ -6,7 +6,7 @@
 #include "mux/cctrch.h"
 #include "sim/random.h"
 
-enum { LINK_BURST_BITS_MAX = 2112, LINK_TTI_BITS_MAX = 20480 };
+enum { LINK_BURST_BITS_MAX = 2208, LINK_TTI_BITS_MAX = 20480 };
 
 struct link {
 	struct phy_cctrch_config config;

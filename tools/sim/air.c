@@ -110,7 +110,7 @@ int sim_air_new(const struct sim_air_params *params, struct phy_queue *queue, st
 	new->slot_chips =
 		phy_queue_alloc(queue, PHY_TDD128_SLOT_CHIPS * sizeof(struct utraphy_sample));
 	if (!new->slot.data || !new->bits.data || !new->slot_chips.data ||
-	    phy_bch_init(&new->bch, NULL, err) ||
+	    phy_bch_init(&new->bch, UTRAPHY_MODE_TDD128, NULL, err) ||
 	    phy_fir_init_rrc(&new->pulse, 1, REACH_CHIPS, CHIP_STEPS)) {
 		sim_air_free(new);
 		return phy_fail(err, -ENOMEM, "out of memory");
