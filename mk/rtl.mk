@@ -4,6 +4,7 @@
 PACKAGES_rtl := verilator g++ zlib1g-dev
 PACKAGES_synth := yosys python3
 PACKAGES_mypy := mypy
+CHECKS += check-rtl synth
 LINTS += lint-rtl lint-synth
 .PHONY: check-rtl lint-rtl lint-synth synth FORCE
 

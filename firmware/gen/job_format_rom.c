@@ -1,26 +1,55 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /*
- * The slot formats, at address {direction, modulation[1:0], format[6:0]}. A word is {QPSK symbols
- * in a QAM burst[1:0], log2 SF[2:0], bits[12:0]}, and zero where there is no such format.
+ * The slot formats, at address {table[2:0], format[6:0]}, with the default tables numbered as in
+ * tables.h. job_burst_check.sv takes a word apart; it is zero where there is no such format.
  */
 #include "format/burst.h"
 #include "rom.h"
+#include "tables.h"
 
-enum { ADDR_BITS = 10 };
+enum { FORMAT_BITS = 7, ADDR_BITS = 3 + FORMAT_BITS, WORD_BITS = 43 };
+
+static unsigned table_of(const struct utraphy_burst *burst)
+{
+	if (burst->table)
+		return burst->table;
+	if (burst->modulation == UTRAPHY_QPSK)
+		return JOB_TABLE_UPLINK + burst->direction;
+	return burst->modulation == UTRAPHY_8PSK ? JOB_TABLE_8PSK : JOB_TABLE_QAM;
+}
+
+static uint64_t word_of(const struct utraphy_burst *burst, const struct phy_format *format)
+{
+	const struct phy_symbols symbols = phy_format_symbols(
+		format, phy_shape_get(UTRAPHY_MODE_TDD128, format->burst_type), burst->modulation);
+	uint64_t word = 1 << burst->direction;
+
+	word = word << 3 | format->burst_type;
+	word = word << 2 | burst->modulation;
+	word = word << 3 | __builtin_ctz(format->spreading_factor);
+	word = word << 10 | symbols.control;
+	word = word << 10 | symbols.control_end;
+	return word << 13 | format->bits;
+}
+
+static void put_formats(uint64_t *words, struct utraphy_burst burst)
+{
+	struct phy_format format;
+
+	for (; burst.slot_format < 1 << FORMAT_BITS; burst.slot_format++)
+		if (!phy_burst_format(UTRAPHY_MODE_TDD128, &burst, &format, NULL))
+			words[table_of(&burst) << FORMAT_BITS | burst.slot_format] |=
+				word_of(&burst, &format);
+}
 
 int main(void)
 {
 	static uint64_t words[1 << ADDR_BITS];
+	struct utraphy_burst b = { 0 };
 
-	for (unsigned addr = 0; addr < 1 << ADDR_BITS; addr++) {
-		const unsigned modulation = addr >> 7 & 3;
-		struct phy_format format;
-
-		if (phy_format_get(UTRAPHY_MODE_TDD128, addr >> 9, modulation, addr & 127, &format,
-				   NULL))
-			continue;
-		words[addr] = phy_format_qpsk_symbols(&format, modulation) << 16 |
-			      __builtin_ctz(format.spreading_factor) << 13 | format.bits;
-	}
-	return rom_print("job_format_rom", 18, ADDR_BITS, words);
+	for (b.table = 0; b.table <= UTRAPHY_TABLE_MBSFN; b.table++)
+		for (b.direction = 0; b.direction <= UTRAPHY_DOWNLINK; b.direction++)
+			for (b.modulation = 0; b.modulation <= UTRAPHY_64QAM; b.modulation++)
+				put_formats(words, b);
+	return rom_print("job_format_rom", WORD_BITS, ADDR_BITS, words);
 }

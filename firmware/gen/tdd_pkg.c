@@ -9,11 +9,20 @@
 #include "fec/crc.h"
 #include "format/burst.h"
 #include "model/receiver.h"
-#include "tx_tables.h"
+#include "tables.h"
 
 enum { CRC_BITS_MAX = 24 };
 
 #define PRINT(prefix, name) printf("  localparam int " #name " = %d;\n", prefix##name)
+
+static void print_mbsfn_shape(const char *name, enum utraphy_burst_type type)
+{
+	const struct phy_shape *shape = phy_shape_get(UTRAPHY_MODE_TDD128, type);
+
+	printf("  localparam int %s_CHIPS = %d;\n", name, shape->chips);
+	printf("  localparam int %s_PREAMBLE_CHIPS = %d;\n", name, shape->midamble.chips);
+	printf("  localparam int %s_DATA_CHIPS = %d;\n", name, shape->field[0].chips);
+}
 
 /* A table with a byte for each K = 2, 4 ... 16, lowest first. */
 static void print_by_kcell(const char *name, int times_kcell)
@@ -61,6 +70,7 @@ int main(void)
 	PRINT(PHY_, SYNC_DL_CHIPS);
 	PRINT(PHY_, SYNC_UL_CHIPS);
 	PRINT(PHY_, SYNC_UL_PER_GROUP);
+	PRINT(PHY_, PREAMBLE_PERIOD);
 	PRINT(PHY_, CELLS);
 	PRINT(PHY_, SF_MAX);
 	PRINT(PHY_, KCELL_MAX);
@@ -71,12 +81,18 @@ int main(void)
 	PRINT(PHY_, TURBO_BITS_MAX);
 	PRINT(PHY_, TURBO_TAIL_BITS);
 	PRINT(PHY_, MODEL_REVISION);
-	PRINT(TX_, POINT_PHASES);
+	PRINT(JOB_, TABLE_QAM);
+	PRINT(JOB_, TABLE_8PSK);
+	PRINT(JOB_, TABLE_UPLINK);
+	PRINT(JOB_, TABLE_DOWNLINK);
+	PRINT(TX_, POINT_CIRCLE);
 	PRINT(TX_, POINT_ZERO);
 	PRINT(TX_, SEQUENCE_SYNC_UL);
 	PRINT(TX_, SEQUENCE_MIDAMBLE);
 	PRINT(TX_, SEQUENCE_SCRAMBLING);
 	PRINT(TX_, SEQUENCE_SYNC_DL);
+	print_mbsfn_shape("MT", UTRAPHY_BURST_MT);
+	print_mbsfn_shape("MS", UTRAPHY_BURST_MS);
 	print_by_kcell("WINDOW_CHIPS", 0);
 	print_by_kcell("TAPS", 1);
 	printf("  localparam logic [15:0] MODULATION_BITS = 16'h");

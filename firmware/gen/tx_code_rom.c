@@ -2,7 +2,7 @@
 /* Sixteen chips of each channelisation code times its multiplier, at address SF + code - 1. */
 #include "codes/codes.h"
 #include "rom.h"
-#include "tx_tables.h"
+#include "tables.h"
 
 int main(void)
 {

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Every constellation point times every power of j, at address 4 x point + turns. Q is above I. */
+#include "codes/codes.h"
 #include "codes/constellation.h"
 #include "format/burst.h"
 #include "rom.h"
-#include "tx_tables.h"
+#include "tables.h"
 
 enum { PART_BITS = PHY_SYMBOL_SHIFT + 2, PART_MASK = (1 << PART_BITS) - 1 };
 
@@ -24,7 +25,7 @@ int main(void)
 		for (unsigned bits = 0; bits < 1u << phy_modulation_bits(modulation); bits++)
 			put(words, modulation * PHY_POINTS_MAX + bits,
 			    phy_constellation_point(modulation, bits));
-	for (unsigned eighths = 0; eighths < 8; eighths++)
-		put(words, TX_POINT_PHASES + eighths, phy_phase_point(eighths));
+	for (unsigned step = 0; step < PHY_TURN_STEPS / 4; step++)
+		put(words, TX_POINT_CIRCLE + step, phy_step_point(step));
 	return rom_print("tx_point_rom", 2 * PART_BITS, 10, words);
 }

@@ -2,7 +2,7 @@
 /* The cells' sequences: scrambling codes, basic midambles, SYNC-DL and SYNC-UL. */
 #include "codes/codes.h"
 #include "rom.h"
-#include "tx_tables.h"
+#include "tables.h"
 
 /* Sequence `index` of a family. Each starts a word. */
 static void put(uint64_t *family, unsigned index, const uint8_t *turns, unsigned chips)

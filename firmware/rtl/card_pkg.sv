@@ -30,7 +30,7 @@ package card_pkg;
   localparam int DESCRIPTOR_BITS = 512;  // a submission, and each kind of descriptor
   localparam int ACCESS_BITS = 65;  // of access_t
   localparam int OUTCOME_BITS = QUEUE_BITS + 32 + 3 + LENGTH_BITS;  // of outcome_t
-  localparam int BURST_BITS = 52;  // of burst_t
+  localparam int BURST_BITS = 72;  // of burst_t
   localparam int TRANSFER_BITS = 3 + LENGTH_BITS;  // of transfer_t
   /* verilator lint_on UNUSEDPARAM */
 
@@ -77,18 +77,20 @@ package card_pkg;
     logic [4:0]  kcell;
     logic [4:0]  bursts;
     logic [15:0] noise_db;
-    logic        dwpts;
-    logic        uppts;
+    logic [3:0]  family;  // its bursts' type; standalone midambles count as traffic
   } slot_t;
 
   typedef struct packed {
     logic [3:0]  index;
+    logic        has_data;
+    logic        has_midamble;
     logic [1:0]  modulation;
     logic [2:0]  sf_log2;
     logic [3:0]  code;          // from 0
     logic [3:0]  shift;         // from 0
     logic [2:0]  phase;
-    logic [1:0]  qpsk_symbols;  // at the start of a QAM burst's second field
+    logic [9:0]  qpsk_start;    // these symbols are QPSK, whatever the modulation
+    logic [9:0]  qpsk_end;
     logic [14:0] gain;
     logic [14:0] midamble_gain;
   } burst_t;

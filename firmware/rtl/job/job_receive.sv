@@ -22,7 +22,7 @@ module job_receive (
     .clk_i, .rst_ni, .lengths_i, .load_valid_o(slot_load_valid), .load_ready_i, .load_o(slot_load),
     .in_valid_i, .in_ready_o(slot_ready), .in_data_i,
     .slot_o(slot), .burst_valid_o(checked_valid), .burst_ready_i(checked_ready),
-    .burst_reject_i(1'b0), .burst_o(checked_burst), .traffic_o(), .weights_o(),
+    .burst_reject_i(1'b0), .burst_o(checked_burst), .weights_o(),
     .passed_o(passed), .status_o, .bit_bytes_o(bit_bytes), .sample_bytes_o(sample_bytes),
     .tap_bytes_o(tap_bytes), .report_bytes_o(report_bytes)
   );
@@ -72,7 +72,7 @@ module job_receive (
     .job_cell_i(slot.cell_parameter), .job_kcell_i(slot.kcell), .job_bursts_i(slot.bursts),
     .job_noise_db_i(slot.noise_db), .job_known_i(known_q), .job_want_taps_i(used_q),
     .burst_valid_i(passed && burst_valid), .burst_ready_o(burst_ready),
-    .burst_modulation_i(burst.modulation), .burst_control_i(burst.qpsk_symbols != '0),
+    .burst_modulation_i(burst.modulation), .burst_control_i(burst.qpsk_start != burst.qpsk_end),
     .burst_sf_log2_i(burst.sf_log2), .burst_code_i(burst.code), .burst_shift_i(burst.shift),
     .burst_gain_i(burst.gain), .burst_midamble_gain_i(burst.midamble_gain),
     .in_valid_i(word_valid), .in_ready_o(word_ready), .in_data_i(word),

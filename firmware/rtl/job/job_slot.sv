@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Fetches and checks the descriptors of a transmit or receive job, and the lengths of its spans.
-// It refuses what libphy/format/check.c refuses, with the same status.
+// It refuses what libphy/format/check.c refuses, with the same status; and as unsupported, another
+// chip rate, or a good job that the receiver lacks.
 `include "lib_fields.svh"
 
 module job_slot #(
@@ -24,7 +25,6 @@ module job_slot #(
   input  logic                           burst_ready_i,
   input  logic                           burst_reject_i,  // with burst_ready_i
   output card_pkg::burst_t               burst_o,
-  output logic                           traffic_o,
   output logic [8*card_pkg::BURST_WEIGHTS_BYTES-1:0] weights_o,
 
   output logic                           passed_o,
@@ -35,6 +35,9 @@ module job_slot #(
   output logic [8:0]                     report_bytes_o
 );
   localparam int LENGTH_BITS = card_pkg::LENGTH_BITS;
+  // These have no guard period, so a receive job takes the next preamble too.
+  localparam int MT_CHIPS = tdd_pkg::MT_CHIPS + (TRANSMIT ? 0 : tdd_pkg::MT_PREAMBLE_CHIPS);
+  localparam int MS_CHIPS = tdd_pkg::MS_CHIPS + (TRANSMIT ? 0 : tdd_pkg::MS_PREAMBLE_CHIPS);
 
   typedef enum logic [3:0] {
     HEAD, HEAD_VERDICT, BURST, BURST_VERDICT, OFFER, SIZES, COMPARE, SPANS, PASSED, REFUSED
@@ -51,35 +54,50 @@ module job_slot #(
     .valid_o(valid), .ready_i(ready), .descriptor_o(descriptor), .left_o(left)
   );
 
+  logic [31:0] flags;
   logic [15:0] cell_parameter, bursts, noise_db_q;
-  logic [7:0] antennas, kcell;
+  logic [7:0] antennas, kcell, taps;
   logic [6:0] cell_q;
   logic [4:0] kcell_q, bursts_q;
-  logic [3:0] antennas_q, index_q, count_q;
+  logic [3:0] antennas_q, index_q, count_q, family;
   logic [2:0] kcell_row;
   logic [12:0] burst_bits;
-  logic known_mode_q, head_good_q, burst_good, dwpts, uppts, taken, fits_q;
+  logic [11:0] antenna_bytes;
+  card_pkg::burst_t burst;
+  logic known_mode_q, head_good_q, burst_good, basic, taken, fits_q;
 
   job_burst_check #(.TRANSMIT(TRANSMIT)) burst_check (
     .clk_i, .rst_ni, .check_i(state_q == BURST && valid), .descriptor_i(descriptor),
-    .index_i(index_q), .kcell_i(kcell_q), .accept_i(taken), .good_o(burst_good), .burst_o,
-    .bits_o(burst_bits), .dwpts_o(dwpts), .uppts_o(uppts)
+    .index_i(index_q), .kcell_i(kcell_q), .accept_i(taken), .good_o(burst_good), .burst_o(burst),
+    .bits_o(burst_bits), .family_o(family), .basic_o(basic)
   );
 
   assign antennas = `MEMBER(descriptor, SLOT_ANTENNAS);
   assign cell_parameter = `MEMBER(descriptor, SLOT_CELL);
   assign kcell = `MEMBER(descriptor, SLOT_KCELL);
+  assign flags = 32'(`MEMBER(descriptor, SLOT_FLAGS));
   assign bursts = `MEMBER(descriptor, SLOT_BURSTS);
-  assign slot_o = {antennas_q, cell_q, kcell_q, bursts_q, noise_db_q, dwpts, uppts};
+  assign slot_o = {antennas_q, cell_q, kcell_q, bursts_q, noise_db_q, family};
+  assign burst_o = burst;
   assign kcell_row = kcell_q[3:1] - 1'b1;
+  assign taps = kcell_q[0] ? 8'(tdd_pkg::PREAMBLE_PERIOD) : 8'(tdd_pkg::TAPS >> {kcell_row, 3'b0});
   assign weights_o = `MEMBER(descriptor, BURST_WEIGHTS);
-  assign traffic_o = 32'(`MEMBER(descriptor, BURST_TYPE)) == card_pkg::BURST_TRAFFIC;
   assign burst_valid_o = state_q == OFFER;
   assign taken = burst_valid_o && burst_ready_i;
   assign ready = state_q == HEAD_VERDICT || taken || state_q == SIZES;  // which drops the rest
   assign passed_o = state_q == PASSED;
   assign report_bytes_o = 9'(card_pkg::SLOT_REPORT_SIZEOF) +
                           (9'(bursts_q) << $clog2(card_pkg::BURST_REPORT_SIZEOF));
+
+  always_comb begin
+    case (32'(family))
+      card_pkg::BURST_DWPTS: antenna_bytes = 12'(card_pkg::SAMPLE_SIZEOF * tdd_pkg::DWPTS_CHIPS);
+      card_pkg::BURST_UPPTS: antenna_bytes = 12'(card_pkg::SAMPLE_SIZEOF * tdd_pkg::UPPTS_CHIPS);
+      card_pkg::BURST_MT:    antenna_bytes = 12'(card_pkg::SAMPLE_SIZEOF * MT_CHIPS);
+      card_pkg::BURST_MS:    antenna_bytes = 12'(card_pkg::SAMPLE_SIZEOF * MS_CHIPS);
+      default:               antenna_bytes = 12'(card_pkg::SAMPLE_SIZEOF * tdd_pkg::SLOT_CHIPS);
+    endcase
+  end
 
   function automatic logic holds(input logic [LENGTH_BITS-1:0] length, input logic [14:0] bytes);
     holds = length >= LENGTH_BITS'(bytes);
@@ -96,8 +114,8 @@ module job_slot #(
         head_good_q <= antennas != '0 && 32'(antennas) <= card_pkg::ANTENNAS_MAX &&
                        32'(cell_parameter) < tdd_pkg::CELLS &&
                        bursts != '0 && 32'(bursts) <= tdd_pkg::BURSTS_MAX &&
-                       kcell != '0 && 32'(kcell) <= tdd_pkg::KCELL_MAX && !kcell[0] &&
-                       `MEMBER(descriptor, SLOT_FLAGS) == '0 &&
+                       kcell != '0 && 32'(kcell) <= tdd_pkg::KCELL_MAX &&
+                       (!kcell[0] || kcell == 8'd1) && (flags & ~card_pkg::SLOT_REVERSED) == '0 &&
                        `MEMBER(descriptor, SLOT_RESERVED1) == '0 &&
                        `MEMBER(descriptor, SLOT_RESERVED2) == '0;
         {antennas_q, cell_q} <= {antennas[3:0], cell_parameter[6:0]};
@@ -111,6 +129,7 @@ module job_slot #(
         if (!known_mode_q) status_o <= 3'(card_pkg::STATUS_UNSUPPORTED);
         else if (!head_good_q) status_o <= 3'(card_pkg::STATUS_INVALID);
         else if (left <= bursts_q) status_o <= 3'(card_pkg::STATUS_SHORT);
+        else if (flags != '0) status_o <= 3'(card_pkg::STATUS_INVALID);  // not at this chip rate
         else state_q <= BURST;
       end
       BURST: if (valid) begin
@@ -118,7 +137,7 @@ module job_slot #(
         if (count_q[0]) state_q <= BURST_VERDICT;
       end
       BURST_VERDICT: if (burst_good) begin
-        if (traffic_o) bit_bytes_o <= bit_bytes_o + burst_bits;
+        if (burst.has_data) bit_bytes_o <= bit_bytes_o + burst_bits;
         state_q <= OFFER;
       end else begin
         status_o <= 3'(card_pkg::STATUS_INVALID);
@@ -137,12 +156,8 @@ module job_slot #(
       end
       SIZES: if (count_q != antennas_q) begin
         count_q <= count_q + 1'b1;
-        sample_bytes_o <= sample_bytes_o +
-            (dwpts ? 15'(card_pkg::SAMPLE_SIZEOF * tdd_pkg::DWPTS_CHIPS) :
-             uppts ? 15'(card_pkg::SAMPLE_SIZEOF * tdd_pkg::UPPTS_CHIPS) :
-                     15'(card_pkg::SAMPLE_SIZEOF * tdd_pkg::SLOT_CHIPS));
-        tap_bytes_o <= tap_bytes_o +
-            (14'(8'(tdd_pkg::TAPS >> {kcell_row, 3'b0})) << $clog2(card_pkg::TAP_SIZEOF));
+        sample_bytes_o <= sample_bytes_o + 15'(antenna_bytes);
+        tap_bytes_o <= tap_bytes_o + (14'(taps) << $clog2(card_pkg::TAP_SIZEOF));
       end else if (left == '0) begin
         state_q <= COMPARE;
       end
@@ -158,11 +173,11 @@ module job_slot #(
                     may_hold(`LENGTH(lengths_i, SPAN_AUX_OUT), tap_bytes_o);
         state_q <= SPANS;
       end
-      SPANS: if (fits_q) begin
-        state_q <= PASSED;
-      end else begin
-        status_o <= 3'(card_pkg::STATUS_SHORT);
+      SPANS: begin
         state_q <= REFUSED;
+        if (!fits_q) status_o <= 3'(card_pkg::STATUS_SHORT);
+        else if (!TRANSMIT && !basic) status_o <= 3'(card_pkg::STATUS_UNSUPPORTED);
+        else state_q <= PASSED;
       end
       default: ;
     endcase

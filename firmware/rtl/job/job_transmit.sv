@@ -17,7 +17,7 @@ module job_transmit (
   logic [32*ANTENNAS-1:0] weights, factors;
   logic [12:0] bit_bytes;
   logic [14:0] sample_bytes;
-  logic slot_load_valid, slot_in_ready, burst_valid, burst_ready, burst_reject, traffic, passed;
+  logic slot_load_valid, slot_in_ready, burst_valid, burst_ready, burst_reject, passed;
   logic loaded_q, stored_q;
 
   /* verilator lint_off PINCONNECTEMPTY */  // the sizes that only a receive job has
@@ -25,7 +25,7 @@ module job_transmit (
     .clk_i, .rst_ni, .lengths_i, .load_valid_o(slot_load_valid), .load_ready_i, .load_o(slot_load),
     .in_valid_i, .in_ready_o(slot_in_ready), .in_data_i,
     .slot_o(slot), .burst_valid_o(burst_valid), .burst_ready_i(burst_ready),
-    .burst_reject_i(burst_reject), .burst_o(burst), .traffic_o(traffic), .weights_o(weights),
+    .burst_reject_i(burst_reject), .burst_o(burst), .weights_o(weights),
     .passed_o(passed), .status_o, .bit_bytes_o(bit_bytes), .sample_bytes_o(sample_bytes),
     .tap_bytes_o(), .report_bytes_o()
   );
@@ -50,14 +50,15 @@ module job_transmit (
 
   tx_factors streams (
     .clk_i, .rst_ni, .slot_i(slot), .burst_valid_i(burst_valid), .burst_ready_o(burst_ready),
-    .burst_reject_o(burst_reject), .burst_i(burst), .traffic_i(traffic), .weights_i(weights),
+    .burst_reject_o(burst_reject), .burst_i(burst), .weights_i(weights),
     .passed_i(passed), .done_o(factors_done), .midambles_o(midambles),
     .code_read_i(stream_read), .code_stream_i(stream), .code_o(stream_code),
     .factor_read_i(factor_read), .factor_stream_i(factor_stream), .factors_o(factors)
   );
 
   tx_mapper mapper (
-    .clk_i, .rst_ni, .burst_valid_i(burst_valid && burst_ready && traffic), .burst_i(burst),
+    .clk_i, .rst_ni, .family_i(slot.family),
+    .burst_valid_i(burst_valid && burst_ready && burst.has_data), .burst_i(burst),
     .start_i(passed), .in_valid_i, .in_ready_o(mapper_ready), .in_data_i, .done_o(mapped),
     .read_i(symbol_read), .read_addr_i(symbol_addr), .symbol_o(symbol)
   );

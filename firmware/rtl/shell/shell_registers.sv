@@ -31,6 +31,8 @@ module shell_registers #(
                              card_pkg::INTERFACE_MINOR << card_pkg::INTERFACE_MINOR_LSB;
   localparam int JOBS = 1 << card_pkg::OP_COPY | 1 << card_pkg::OP_TRANSMIT |
                         1 << card_pkg::OP_RECEIVE | 1 << card_pkg::OP_DECODE;
+  localparam int MODES = (1 << card_pkg::MODES_BASIC_LSB | 1 << card_pkg::MODES_TRANSMIT_LSB) <<
+                         card_pkg::MODE_TDD128;
   localparam int CODES = 1 << card_pkg::CODE_CONV_1_2 | 1 << card_pkg::CODE_CONV_1_3 |
                          1 << card_pkg::CODE_TURBO;
 
@@ -80,7 +82,7 @@ module shell_registers #(
         card_pkg::REG_SERIAL_HI:        read_data_o <= serial_i[63:32];
         card_pkg::REG_QUEUES:           read_data_o <= card_pkg::QUEUES;
         card_pkg::REG_JOBS:             read_data_o <= JOBS;
-        card_pkg::REG_MODES:            read_data_o <= 1 << card_pkg::MODE_TDD128;
+        card_pkg::REG_MODES:            read_data_o <= MODES;
         card_pkg::REG_CODES:            read_data_o <= CODES;
         card_pkg::REG_ANTENNAS:         read_data_o <= card_pkg::ANTENNAS_MAX;
         card_pkg::REG_CONTROL:          read_data_o <= enable_o ? card_pkg::CONTROL_ENABLE : 0;

@@ -16,13 +16,13 @@ module tx_factors #(
   input  logic                   burst_valid_i,
   output logic                   burst_ready_o,
   output logic                   burst_reject_o,
-  input  logic                   traffic_i,
   input  logic [32*ANTENNAS-1:0] weights_i,
   input  logic                   passed_i,        // no more bursts come
   output logic                   done_o,
   output logic [4:0]             midambles_o,
 
   // A burst's code is {log2 SF, code}, or {phase, code} in a pilot slot; a midamble's is its start.
+  // A standalone midamble's burst is silent, which a log2 SF of 7 stands for.
   input  logic                   code_read_i,
   input  logic [4:0]             code_stream_i,
   output logic [6:0]             code_o,
@@ -42,7 +42,7 @@ module tx_factors #(
   logic [SHIFTS-1:0] used_q;
   logic [3:0] shift_q;
   logic [4:0] stream_q;
-  logic [2:0] antenna_q, kcell_row;
+  logic [2:0] antenna_q, kcell_row, code_kind;
   logic [6:0] start_q;
   logic [14:0] amplitude_q, shared_gain, root;
   logic [29:0] square_q;
@@ -54,8 +54,9 @@ module tx_factors #(
   assign midamble = stream_q[4];
   assign shared = used_q[shift_q];
   assign kcell_row = slot_i.kcell[3:1] - 1'b1;
+  assign code_kind = burst_i.has_data ? burst_i.sf_log2 : burst_i.has_midamble ? '1 : burst_i.phase;
   assign burst_ready_o = state_q == VERDICT;
-  assign burst_reject_o = bad_q || (traffic_i && burst_i.midamble_gain == '0 &&
+  assign burst_reject_o = bad_q || (burst_i.has_midamble && burst_i.midamble_gain == '0 &&
                                     power_q > 31'(card_pkg::GAIN_MAX * card_pkg::GAIN_MAX));
   assign done_o = state_q == DONE;
 
@@ -78,7 +79,7 @@ module tx_factors #(
 
   lib_ram #(.WIDTH(7), .DEPTH(2 * SHIFTS)) codes (
     .clk_i, .write_i(state_q == WEIGH), .write_addr_i(stream_q),
-    .write_data_i(midamble ? start_q : {traffic_i ? burst_i.sf_log2 : burst_i.phase, burst_i.code}),
+    .write_data_i(midamble ? start_q : {code_kind, burst_i.code}),
     .read_i(code_read_i), .read_addr_i(code_stream_i), .read_data_o(code_o)
   );
 
@@ -111,7 +112,7 @@ module tx_factors #(
         state_q <= VERDICT;
       end
       VERDICT: begin
-        used_q <= used_q | SHIFTS'(traffic_i) << shift_q;
+        used_q <= used_q | SHIFTS'(burst_i.has_midamble) << shift_q;
         state_q <= IDLE;
       end
       LOOK_UP: if (shared) state_q <= ROOT_START;

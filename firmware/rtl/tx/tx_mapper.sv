@@ -8,6 +8,7 @@
 module tx_mapper (
   input  logic                           clk_i,
   input  logic                           rst_ni,
+  input  logic [3:0]                     family_i,
   input  logic                           burst_valid_i,
   /* verilator lint_off UNUSEDSIGNAL */  // its other members; and only bit 0 of a byte counts
   input  card_pkg::burst_t               burst_i,
@@ -22,25 +23,25 @@ module tx_mapper (
   input  logic [9:0]                     read_addr_i,   // row, leaf
   output logic [7:0]                     symbol_o
 );
-  localparam int FIELD_ROWS = tdd_pkg::FIELD_CHIPS / tdd_pkg::SF_MAX;
-
   logic [card_pkg::BEAT_BYTES-1:0] beat_bits;
-  logic [5:0] row_q;
+  logic [9:0] symbol_q, qpsk_start, qpsk_end;
+  logic [5:0] row_q, last_row;
   logic [4:0] bits_q;
   logic [3:0] place_q, last_place, code;
   logic [2:0] sf_log2, count_q;
-  logic [1:0] modulation, burst_modulation, qpsk_symbols, qpsk_left_q;
+  logic [1:0] modulation, burst_modulation;
   logic have_burst, burst_room, active, bit_valid, next_bit, take, symbol_end, row_end, burst_end;
 
   for (genvar i = 0; i < card_pkg::BEAT_BYTES; i++) begin : g_bit
     assign beat_bits[i] = in_data_i[8*i];
   end
 
-  lib_fifo #(.WIDTH(11), .DEPTH(tdd_pkg::BURSTS_MAX)) bursts (
+  lib_fifo #(.WIDTH(29), .DEPTH(tdd_pkg::BURSTS_MAX)) bursts (
     .clk_i, .rst_ni, .in_valid_i(burst_valid_i), .in_ready_o(burst_room),
-    .in_data_i({burst_i.modulation, burst_i.sf_log2, burst_i.code, burst_i.qpsk_symbols}),
+    .in_data_i({burst_i.modulation, burst_i.sf_log2, burst_i.code, burst_i.qpsk_start,
+                burst_i.qpsk_end}),
     .out_valid_o(have_burst), .out_ready_i(take && burst_end),
-    .out_data_o({burst_modulation, sf_log2, code, qpsk_symbols})
+    .out_data_o({burst_modulation, sf_log2, code, qpsk_start, qpsk_end})
   );
 
   lib_unpack #(.WIDE(card_pkg::BEAT_BYTES), .NARROW(1)) unpack (
@@ -57,11 +58,20 @@ module tx_mapper (
   assign active = start_i && have_burst;
   assign done_o = start_i && !have_burst;
   assign take = active && bit_valid;
-  assign modulation = qpsk_left_q != '0 ? 2'(card_pkg::QPSK) : burst_modulation;
+  assign modulation = symbol_q >= qpsk_start && symbol_q < qpsk_end ? 2'(card_pkg::QPSK) :
+                                                                      burst_modulation;
   assign last_place = 4'hf >> sf_log2;
   assign symbol_end = count_q == 3'(tdd_pkg::MODULATION_BITS >> {modulation, 2'b0});
   assign row_end = symbol_end && place_q == last_place;
-  assign burst_end = row_end && 32'(row_q) == 2 * FIELD_ROWS - 1;
+  assign burst_end = row_end && row_q == last_row;
+
+  always_comb begin
+    case (32'(family_i))
+      card_pkg::BURST_MT: last_row = 6'(tdd_pkg::MT_DATA_CHIPS / tdd_pkg::SF_MAX - 1);
+      card_pkg::BURST_MS: last_row = 6'(tdd_pkg::MS_DATA_CHIPS / tdd_pkg::SF_MAX - 1);
+      default:            last_row = 6'(2 * tdd_pkg::FIELD_CHIPS / tdd_pkg::SF_MAX - 1);
+    endcase
+  end
 
   always_ff @(posedge clk_i) begin
     if (take) begin
@@ -69,11 +79,10 @@ module tx_mapper (
       count_q <= symbol_end ? 3'd1 : count_q + 1'b1;
       if (symbol_end) place_q <= row_end ? '0 : place_q + 1'b1;
       if (row_end) row_q <= burst_end ? '0 : row_q + 1'b1;
-      if (row_end && 32'(row_q) == FIELD_ROWS - 1) qpsk_left_q <= qpsk_symbols;
-      else if (symbol_end && qpsk_left_q != '0) qpsk_left_q <= qpsk_left_q - 1'b1;
+      if (symbol_end) symbol_q <= burst_end ? '0 : symbol_q + 1'b1;
     end
     if (!rst_ni) begin
-      {bits_q, place_q, row_q, qpsk_left_q} <= '0;
+      {bits_q, place_q, row_q, symbol_q} <= '0;
       count_q <= 3'd1;
     end
   end

@@ -7,7 +7,7 @@
  * of 244 bits and a CRC of 16 every 20 ms, and one of 100 and 12 every 40 ms, both at rate 1/3.
  */
 #include "fec/decode.h"
-#include "host.h"
+#include "slots.h"
 
 enum {
 	CARRIERS = 9,
@@ -26,8 +26,6 @@ static struct sim_job *draw_slot(struct host *host, enum utraphy_opcode opcode, 
 {
 	static struct sim_scene scene = { .noise_power = 20000 };
 	const bool up = opcode == UTRAPHY_OP_RECEIVE;
-	struct sim_job *job = host->draft;
-	struct phy_slot_sizes sizes;
 	float profile[TAPS];
 
 	phy_slot_init(&scene.slot, UTRAPHY_MODE_TDD128, sim_random_int(&host->random, 0, 127),
@@ -36,18 +34,11 @@ static struct sim_job *draw_slot(struct host *host, enum utraphy_opcode opcode, 
 		phy_slot_add(&scene.slot, up ? UTRAPHY_UPLINK : UTRAPHY_DOWNLINK, 16, b + 1,
 			     1 + b * kcell / PHY_TDD128_BURSTS_MAX, 0)
 			->gain = 800;
-	ck_assert_int_eq(phy_slot_check(&scene.slot, opcode, &sizes, NULL), 0);
-	memset(job->bytes, 0, sizeof(job->bytes));
-	memcpy(job->input[UTRAPHY_SPAN_DESC], &scene.slot, sizes.slot_bytes);
-	job->opcode = opcode;
-	job->bytes[UTRAPHY_SPAN_DESC] = sizes.slot_bytes;
-	job->bytes[UTRAPHY_SPAN_IN] = up ? sizes.sample_bytes : sizes.bits;
-	job->bytes[UTRAPHY_SPAN_OUT] = up ? sizes.bits : sizes.sample_bytes;
-	if (!up) {
-		sim_random_bits(&host->random, job->input[UTRAPHY_SPAN_IN], sizes.bits);
+
+	struct sim_job *job = slots_job(host, &scene.slot, opcode);
+
+	if (!up)
 		return job;
-	}
-	job->bytes[UTRAPHY_SPAN_REPORT] = sizes.report_bytes;
 	for (unsigned i = 0; i < TAPS; i++)
 		profile[i] = 1.0f / TAPS;
 	sim_scene_draw_channels(&scene, &host->random, profile, MIN(TAPS, 128 / kcell), 6);
@@ -57,12 +48,9 @@ static struct sim_job *draw_slot(struct host *host, enum utraphy_opcode opcode, 
 	return job;
 }
 
-/* The Viterbi decoder takes the same time whatever its input. */
-static struct sim_job *draw_block(struct host *host, unsigned data_bits, unsigned crc_bits)
+/* Noise: the decoders take the same time whatever their input, but for an early stop. */
+static struct sim_job *draw_decode(struct host *host, struct utraphy_decode desc)
 {
-	const struct utraphy_decode desc = { .code = UTRAPHY_CODE_CONV_1_3,
-					     .crc_bits = crc_bits,
-					     .block_bits = data_bits + crc_bits };
 	struct sim_job *job = host_draw_copy(host, phy_coded_bits(desc.code, desc.block_bits));
 
 	job->opcode = UTRAPHY_OP_DECODE;
@@ -70,6 +58,20 @@ static struct sim_job *draw_block(struct host *host, unsigned data_bits, unsigne
 	job->bytes[UTRAPHY_SPAN_DESC] = sizeof(desc);
 	job->bytes[UTRAPHY_SPAN_OUT] = desc.block_bits;
 	return job;
+}
+
+static struct sim_job *draw_block(struct host *host, unsigned data_bits, unsigned crc_bits)
+{
+	return draw_decode(host, (struct utraphy_decode){ .code = UTRAPHY_CODE_CONV_1_3,
+							  .crc_bits = crc_bits,
+							  .block_bits = data_bits + crc_bits });
+}
+
+static struct sim_job *draw_turbo(struct host *host, unsigned iterations)
+{
+	return draw_decode(host, (struct utraphy_decode){ UTRAPHY_CODE_TURBO, 24, iterations,
+							  UTRAPHY_DECODE_ALL_ITERATIONS,
+							  .block_bits = 5114 });
 }
 
 /* Each kind of job in a row: the worst order for keeping all lanes busy. */
@@ -146,6 +148,8 @@ START_TEST(lone_jobs)
 	time_alone(host, "Viterbi, 504 bits", draw_block(host, 488, 16));
 	time_alone(host, "receive, K = 8", draw_slot(host, UTRAPHY_OP_RECEIVE, KCELL));
 	time_alone(host, "receive, K = 2", draw_slot(host, UTRAPHY_OP_RECEIVE, 2));
+	time_alone(host, "turbo, 5114 bits, 1 iteration", draw_turbo(host, 1));
+	time_alone(host, "turbo, 5114 bits, 5 iterations", draw_turbo(host, 5));
 	host_free(host);
 }
 END_TEST

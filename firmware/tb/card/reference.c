@@ -39,15 +39,12 @@ enum utraphy_status reference_run(struct reference *reference, const struct utra
 	if (sqe->reserved || sqe->flags & ~UTRAPHY_PHASE ||
 	    phy_core_spans(&job, ring, &spans, NULL))
 		return UTRAPHY_STATUS_INVALID;
-	if ((job.opcode == UTRAPHY_OP_TRANSMIT || job.opcode == UTRAPHY_OP_RECEIVE) &&
-	    !phy_slot_is_basic(spans.desc.data, spans.desc.bytes)) {
-		const struct utraphy_slot *head = spans.desc.data;
 
-		if (head->mode != UTRAPHY_MODE_TDD128)
-			return UTRAPHY_STATUS_UNSUPPORTED;
-		if (head->kcell == 1 || head->flags || spans.desc.bytes / 64 > head->bursts)
-			return UTRAPHY_STATUS_INVALID;
-	}
+	const struct utraphy_slot *head = spans.desc.data;
+
+	if ((job.opcode == UTRAPHY_OP_TRANSMIT || job.opcode == UTRAPHY_OP_RECEIVE) &&
+	    spans.desc.bytes >= sizeof(*head) && head->mode != UTRAPHY_MODE_TDD128)
+		return UTRAPHY_STATUS_UNSUPPORTED;
 
 	switch (job.opcode == UTRAPHY_OP_RECEIVE ?
 			phy_model_receive(reference->model, &spans, value, NULL) :

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Bad headers and descriptors: the card refuses what the software does, with the same status. */
-#include "host.h"
+#include "slots.h"
 #include "tb/mutate.h"
 
 enum { ORDER = 3, SWEEP_BYTES = 3 * 64 /* a slot's head and two bursts */ };
@@ -34,7 +34,8 @@ static void finish(struct host *host, const char *name)
  */
 static void cut_short(struct sim_job *job)
 {
-	job->bytes[UTRAPHY_SPAN_OUT]--;
+	if (job->bytes[UTRAPHY_SPAN_OUT])
+		job->bytes[UTRAPHY_SPAN_OUT]--;
 }
 
 START_TEST(changed_fields)
@@ -48,7 +49,10 @@ START_TEST(changed_fields)
 		uint8_t *desc = job->input[UTRAPHY_SPAN_DESC];
 
 		if (i % 20 == 0) {
-			host_draw(host, _i);
+			if (i % 60 == 20 && _i != UTRAPHY_OP_DECODE)
+				slots_draw_special(host, _i);
+			else
+				host_draw(host, _i);
 			memcpy(&original, desc, sizeof(original));
 			if (i % 1000)
 				cut_short(job);

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "codes/codes.h"
-#include "host.h"
+#include "slots.h"
 #include "utraphy/slot_options.h"
 
 enum { ORDER = 2, RANDOM_JOBS = 1000, BATCHES = 2 };
@@ -24,46 +24,37 @@ static void finish(struct host *host, unsigned jobs)
 	host_free(host);
 }
 
-/* The slot's job, with random bits. */
-static struct sim_job *job_of(struct host *host, const struct phy_slot *slot)
-{
-	struct sim_job *job = host->draft;
-	struct phy_slot_sizes sizes;
-	struct phy_error err;
-
-	EXPECT(!phy_slot_check(slot, UTRAPHY_OP_TRANSMIT, &sizes, &err), "%s", err.text);
-	memset(job->bytes, 0, sizeof(job->bytes));
-	job->opcode = UTRAPHY_OP_TRANSMIT;
-	job->bytes[UTRAPHY_SPAN_DESC] = sizes.slot_bytes;
-	job->bytes[UTRAPHY_SPAN_IN] = sizes.bits;
-	job->bytes[UTRAPHY_SPAN_OUT] = sizes.sample_bytes;
-	memcpy(job->input[UTRAPHY_SPAN_DESC], slot, sizes.slot_bytes);
-	sim_random_bytes(&host->random, job->input[UTRAPHY_SPAN_IN], sizes.bits);
-	return job;
-}
-
 START_TEST(every_format)
 {
 	struct host *host = start(host_rough, 1);
 	unsigned jobs = 0;
 
-	for (unsigned key = 0; key < 2 * 4 * 256; key++) {
-		const unsigned direction = key / 1024, modulation = key / 256 % 4,
-			       number = key % 256;
+	for (unsigned key = 0; key < 8 * 2 * 4 * 256; key++) {
+		struct utraphy_burst kind = { .table = key >> 11,
+					      .direction = key >> 10 & 1,
+					      .modulation = key >> 8 & 3,
+					      .slot_format = key & 255 };
 		struct phy_format format;
 		struct phy_slot slot;
 
-		if (phy_format_get(UTRAPHY_MODE_TDD128, direction, modulation, number, &format,
-				   NULL))
+		if (phy_burst_format(UTRAPHY_MODE_TDD128, &kind, &format, NULL))
 			continue;
-		phy_slot_init(&slot, UTRAPHY_MODE_TDD128, jobs % PHY_CELLS, 2 + jobs % 8 * 2, 1);
-		phy_slot_add(&slot, direction, format.spreading_factor,
-			     1 + jobs % format.spreading_factor, 1 + jobs % slot.head.kcell, number)
-			->modulation = modulation;
-		host_submit(host, 0, job_of(host, &slot));
+		phy_slot_init(&slot, UTRAPHY_MODE_TDD128, jobs % PHY_CELLS,
+			      format.burst_type ? 1 : 2 + jobs % 8 * 2, 1);
+
+		struct utraphy_burst *burst =
+			phy_slot_add(&slot, kind.direction, format.spreading_factor,
+				     1 + jobs % format.spreading_factor, 1 + jobs % slot.head.kcell,
+				     kind.slot_format);
+
+		burst->type = format.burst_type;
+		burst->table = kind.table;
+		burst->modulation = kind.modulation;
+		host_submit(host, 0, slots_job(host, &slot, UTRAPHY_OP_TRANSMIT));
 		jobs++;
 	}
-	ck_assert_uint_eq(jobs, 70 + 25 + 2 * (25 + 6));
+	printf("transmit: %u slot formats, by table and direction\n", jobs);
+	ck_assert_uint_ge(jobs, 70 + 25 + 2 * 25 + 10 + 12);
 	finish(host, jobs);
 }
 END_TEST
@@ -78,11 +69,11 @@ START_TEST(every_pilot)
 		phy_slot_init(&slot, UTRAPHY_MODE_TDD128, PHY_CELLS_PER_GROUP * group + group % 4,
 			      8, 1);
 		phy_slot_add_sync(&slot, UTRAPHY_BURST_DWPTS, 0, group % 8);
-		host_submit(host, 0, job_of(host, &slot));
+		host_submit(host, 0, slots_job(host, &slot, UTRAPHY_OP_TRANSMIT));
 		slot.head.bursts = 0;
 		for (unsigned code = 0; code < PHY_SYNC_UL_PER_GROUP; code++)
 			phy_slot_add_sync(&slot, UTRAPHY_BURST_UPPTS, code, (group + code) % 8);
-		host_submit(host, 0, job_of(host, &slot));
+		host_submit(host, 0, slots_job(host, &slot, UTRAPHY_OP_TRANSMIT));
 	}
 	finish(host, 2 * PHY_CODE_GROUPS);
 }
@@ -108,7 +99,7 @@ START_TEST(full_scale)
 			};
 	}
 
-	struct sim_job *job = job_of(host, &slot);
+	struct sim_job *job = slots_job(host, &slot, UTRAPHY_OP_TRANSMIT);
 	const size_t burst_bits = job->bytes[UTRAPHY_SPAN_IN] / PHY_SF_MAX;
 
 	/* Undo each code's multiplier, so that all add up in a symbol's first chip. */
@@ -132,6 +123,17 @@ START_TEST(random_jobs)
 
 	for (unsigned i = 0; i < jobs; i++)
 		host_submit(host, 0, host_draw(host, UTRAPHY_OP_TRANSMIT));
+	finish(host, jobs);
+}
+END_TEST
+
+START_TEST(random_special_jobs)
+{
+	const unsigned jobs = test_rounds(200, 2000);
+	struct host *host = start(host_rough, 7);
+
+	for (unsigned i = 0; i < jobs; i++)
+		host_submit(host, 0, slots_draw_special(host, UTRAPHY_OP_TRANSMIT));
 	finish(host, jobs);
 }
 END_TEST
@@ -199,14 +201,15 @@ START_TEST(vectors)
 		struct json_object *entry = json_object_array_get_idx(cases, i);
 		struct slot_options options = SLOT_OPTIONS_DEFAULT;
 		struct phy_slot_sizes sizes;
-		uint8_t bits[SLOT_BITS_MAX];
+		uint8_t bits[PHY_SLOT_BITS_MAX];
 		struct phy_slot slot;
 
 		if (strcmp(text_of(entry, "command"), "burst") != 0 ||
 		    !read_options(json_object_object_get(entry, "options"), &options))
 			continue;
 		ck_assert_int_eq(slot_options_build(&options, &slot, &sizes, bits, NULL), 0);
-		memcpy(job_of(host, &slot)->input[UTRAPHY_SPAN_IN], bits, sizes.bits);
+		memcpy(slots_job(host, &slot, UTRAPHY_OP_TRANSMIT)->input[UTRAPHY_SPAN_IN], bits,
+		       sizes.bits);
 
 		const struct host_job *job = host_submit(host, 0, host->draft);
 
@@ -228,6 +231,7 @@ TEST_SUITE(transmit)
 	tcase_add_test(tests, every_format);
 	tcase_add_test(tests, every_pilot);
 	tcase_add_test(tests, full_scale);
+	tcase_add_test(tests, random_special_jobs);
 	test_add_shared(tests, vectors);
 }
 

@@ -1,14 +1,17 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* Where things lie in the transmitter's tables. */
-#ifndef FIRMWARE_GEN_TX_TABLES_H
-#define FIRMWARE_GEN_TX_TABLES_H
+/* Where things lie in the tables of the descriptor checks and of the transmitter. */
+#ifndef FIRMWARE_GEN_TABLES_H
+#define FIRMWARE_GEN_TABLES_H
 
 #include <stdint.h>
 
+/* What UTRAPHY_TABLE_DEFAULT stands for, beside the tables that have numbers of their own. */
+enum { JOB_TABLE_QAM = 0, JOB_TABLE_8PSK = 5, JOB_TABLE_UPLINK = 6, JOB_TABLE_DOWNLINK = 7 };
+
 /* A point's number is its modulation times 64 plus its bits. These use what QPSK leaves free. */
 enum {
-	TX_POINT_PHASES = 8, /* the eight eighths of a turn */
 	TX_POINT_ZERO = 16,
+	TX_POINT_CIRCLE = 32, /* a quarter of it, in 32 steps */
 };
 
 /* The first word of each family of sequences, a multiple of its size. A word has 32 chips. */

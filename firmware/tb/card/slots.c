@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+#include "slots.h"
+
+enum { FORMATS_MAX = 70, TRIES = 20000 };
+
+struct sim_job *slots_job(struct host *host, const struct phy_slot *slot,
+			  enum utraphy_opcode opcode)
+{
+	const bool transmit = opcode == UTRAPHY_OP_TRANSMIT;
+	struct sim_job *job = host->draft;
+	struct phy_slot_sizes sizes;
+	struct phy_error err;
+
+	EXPECT(!phy_slot_check(slot, opcode, &sizes, &err), "%s", err.text);
+
+	const size_t sample_bytes = MIN(sizes.sample_bytes, SIM_SPAN_BYTES_MAX);
+
+	memset(job->bytes, 0, sizeof(job->bytes));
+	job->opcode = opcode;
+	job->bytes[UTRAPHY_SPAN_DESC] = sizes.slot_bytes;
+	job->bytes[UTRAPHY_SPAN_IN] = transmit ? sizes.bits : sample_bytes;
+	job->bytes[UTRAPHY_SPAN_OUT] = transmit ? sample_bytes : sizes.bits;
+	job->bytes[UTRAPHY_SPAN_REPORT] = transmit ? 0 : sizes.report_bytes;
+	memcpy(job->input[UTRAPHY_SPAN_DESC], slot, sizes.slot_bytes);
+	sim_random_bytes(&host->random, job->input[UTRAPHY_SPAN_IN], job->bytes[UTRAPHY_SPAN_IN]);
+	return job;
+}
+
+/* Gives the burst any format of its type and spreading factor. Returns false if it finds none. */
+static bool draw_format(struct utraphy_burst *burst, struct sim_random *random)
+{
+	struct phy_format format;
+
+	for (unsigned tries = 0; tries < TRIES; tries++) {
+		burst->table = sim_random_int(random, 0, UTRAPHY_TABLE_MBSFN);
+		burst->modulation = sim_random_int(random, 0, UTRAPHY_64QAM);
+		burst->slot_format = sim_random_int(random, 0, FORMATS_MAX - 1);
+		if (!phy_burst_format(UTRAPHY_MODE_TDD128, burst, &format, NULL) &&
+		    format.burst_type == burst->type &&
+		    format.spreading_factor == burst->spreading_factor)
+			return true;
+	}
+	return false;
+}
+
+static void make_mbsfn(struct phy_slot *slot, enum utraphy_burst_type type)
+{
+	slot->head.kcell = 1;
+	for (struct utraphy_burst *b = slot->burst; b < slot->burst + slot->head.bursts; b++) {
+		b->direction = UTRAPHY_DOWNLINK;
+		b->type = type;
+		b->midamble_shift = 1;
+		b->midamble_gain = slot->burst->midamble_gain;
+		memmove(b->weights, slot->burst->weights, sizeof(b->weights));
+	}
+}
+
+static bool make_special(struct phy_slot *slot, struct sim_random *random)
+{
+	if (slot->burst->type != UTRAPHY_BURST_TRAFFIC)
+		return false;
+	if (sim_random_int(random, 0, 1))
+		make_mbsfn(slot, sim_random_int(random, UTRAPHY_BURST_MT, UTRAPHY_BURST_MS));
+	for (struct utraphy_burst *b = slot->burst; b < slot->burst + slot->head.bursts; b++) {
+		if (b->direction == UTRAPHY_UPLINK && !sim_random_int(random, 0, 3)) {
+			b->type = UTRAPHY_BURST_MIDAMBLE;
+			b->spreading_factor = b->code = b->modulation = b->slot_format = 0;
+		} else if (!draw_format(b, random)) {
+			return false;
+		}
+	}
+	return !phy_slot_check(slot, UTRAPHY_OP_TRANSMIT, NULL, NULL);
+}
+
+struct sim_job *slots_draw_special(struct host *host, enum utraphy_opcode opcode)
+{
+	struct phy_slot slot;
+
+	do
+		memcpy(&slot, host_draw(host, UTRAPHY_OP_TRANSMIT)->input[UTRAPHY_SPAN_DESC],
+		       sizeof(slot));
+	while (!make_special(&slot, &host->random));
+	return slots_job(host, &slot, opcode);
+}
