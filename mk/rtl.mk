@@ -57,26 +57,28 @@ $(RTL_RUNTIME): $(SIM)/%.o: | $(B)/need/rtl
 	@mkdir -p $(@D)
 	$(Q)$(CXX) $(RTL_CXXFLAGS) -O1 -c $(VERILATOR_INCLUDE)/$*.cpp -o $@
 
-# Warnings are lint-rtl's business.
-$(SIM)/%/model.a: $(SIM)/%.sum | $(B)/need/rtl
+# Warnings are lint-rtl's business. What runs only once is compiled apart, without optimising.
+$(SIM)/%/fast.cc: $(SIM)/%.sum | $(B)/need/rtl
 	@echo "  VERILATE  $*"
 	$(Q)rm -rf $(@D) && $(VERILATOR) -Wno-fatal -Wno-lint -Wno-style --cc --assert -O3 \
 		--x-assign fast --x-initial unique --timescale 1ps/1ps --output-split 0 \
 		$(if $(WAVES),--trace-fst --trace-structs) --top-module $* --Mdir $(@D) -f $(SIM)/$*.f
 	$(Q)cat $(@D)/*__Slow.cpp $(@D)/V$*__Syms.cpp >$(@D)/slow.cc
 	$(Q)find $(@D) -name '*.cpp' ! -name '*__Slow.cpp' ! -name '*__Syms.cpp' | sort | \
-		xargs cat >$(@D)/fast.cc
+		xargs cat >$@
+
+$(SIM)/%/model.a: $(SIM)/%/fast.cc
 	$(Q)$(CXX) $(RTL_CXXFLAGS) -w -O0 -c $(@D)/slow.cc -o $(@D)/slow.o
 	$(Q)$(CXX) $(RTL_CXXFLAGS) -w -O1 -c $(@D)/fast.cc -o $(@D)/fast.o
 	$(Q)$(AR) rcs $@ $(@D)/slow.o $(@D)/fast.o
 
-# $(call compile_bench,MODULE)
-define compile_bench
-$(Q)$(CXX) $(RTL_CXXFLAGS) $(filter-out -std=%,$(LANGUAGE)) -isystem $(SIM)/$1 \
-	-isystem firmware/tb/shim -Wall -Wextra -Wshadow $(WERROR) -O1 -g -MMD -MP -c $< -o $@
-endef
+# $(call bench_flags,MODULE)
+bench_flags = $(RTL_CXXFLAGS) $(filter-out -std=%,$(LANGUAGE)) -isystem $(SIM)/$1 \
+	-isystem firmware/tb/shim
+compile_bench = $(Q)$(CXX) $(call bench_flags,$1) -Wall -Wextra -Wshadow $(WERROR) -O1 -g \
+	-MMD -MP -c $< -o $@
 
-$(SIM)/%_tb.o: firmware/tb/%_tb.cpp $(SIM)/%/model.a
+$(SIM)/%_tb.o: firmware/tb/%_tb.cpp $(SIM)/%/fast.cc
 	$(call compile_bench,$*)
 
 $(SIM)/%_tb: $(SIM)/%_tb.o $(RTL_RUNTIME) $(SIM)/%/model.a $(call internals,$(B))
@@ -87,7 +89,7 @@ CARD_MODEL := $(SIM)/card_model.o $(RTL_RUNTIME) $(SIM)/utraphy_card/model.a
 CARD_BENCH := $(call sources,firmware/tb/card)
 CARD_SUITES := $(shell sed -n 's/^TEST_SUITE(\(.*\))/\1/p' $(CARD_BENCH))
 
-$(SIM)/card_model.o: firmware/tb/card_model.cpp $(SIM)/utraphy_card/model.a
+$(SIM)/card_model.o: firmware/tb/card_model.cpp $(SIM)/utraphy_card/fast.cc
 	$(call compile_bench,utraphy_card)
 
 $(call objects,$(B),$(CARD_BENCH)): | $(B)/need/test
@@ -125,7 +127,13 @@ check-rtl: $(RTL_CHECKS) ## the firmware's benches
 $(SIM)/%.lint: $(SIM)/%.sum | $(B)/need/rtl
 	$(Q)$(VERILATOR) --lint-only --top-module $* -f $(SIM)/$*.f && touch $@
 
-lint-rtl: $(patsubst %,$(SIM)/%.lint,utraphy_card $(RTL_BENCHED))
+$(SIM)/%.tidy: firmware/tb/%.cpp $(SIM)/%.o .clang-tidy | $(B)/need/lint
+	$(Q)clang-tidy --quiet $< -- $(call bench_flags,$(subst card_model,utraphy_card,$(*:_tb=))) \
+		>$@.log 2>&1 || { cat $@.log; exit 1; }
+	@touch $@
+
+lint-rtl: $(patsubst %,$(SIM)/%.lint,utraphy_card $(RTL_BENCHED)) \
+	$(patsubst %,$(SIM)/%.tidy,card_model $(RTL_BENCHED:=_tb))
 
 # Synthesis. Each of SYNTH_BLOCKS is mapped alone, and again only when its own files change.
 SYNTH := $(B)/synth
