@@ -13,6 +13,7 @@
 #include <stdbool.h>
 
 #include <phy/queue.h>
+#include <phy/slot.h>
 #include <phy/transport.h>
 
 #ifdef __cplusplus
@@ -35,9 +36,12 @@ enum phy_antennas {
 	PHY_SEND_BEAM = 3, /* links with an uplink only: from all, by the uplink's channel */
 };
 
-/* Random access, on the first carrier. With no PRACH there is none. */
+/*
+ * Random access, on the first carrier. With no PRACH there is none. At 3.84 and 7.68 Mcps a message
+ * is one burst, sent unannounced: message_ticks is 1, and what concerns the FPACH is ignored.
+ */
 struct phy_access_config {
-	uint8_t prachs; /* at most message_ticks; they take codes from prach_code on */
+	uint8_t prachs; /* up to 4, and at 1.28 Mcps to message_ticks; from prach_code on */
 	uint8_t prach_slot, prach_spreading_factor, prach_code;
 	uint8_t message_ticks; /* L: 1, 2 or 4 */
 	uint8_t wait_ticks; /* WT: 1 to 4 */
@@ -58,15 +62,17 @@ struct phy_cell_config {
 	size_t size; /* sizeof(struct phy_cell_config), so that it can grow */
 	uint8_t mode; /* enum utraphy_mode */
 	uint8_t antennas;
-	uint16_t code; /* the cell parameter */
+	uint16_t code; /* the cell parameter; where it cycles, that of the even frames */
 	uint8_t carriers; /* the first has the common channels */
-	uint8_t beacon_antennas; /* enum phy_antennas; TSTD also serves DwPCH and PICH */
+	uint8_t beacon_antennas; /* enum phy_antennas; TSTD also serves DwPCH, SCH, PICH */
 	uint16_t uplink_slots; /* a bit for each */
 	uint8_t kcell[PHY_CELL_SLOTS_MAX];
 	/* Uplink samples start this many chips early, so that the whole pulse of a path is seen. */
 	uint8_t lead_chips;
+	uint8_t sch_case, beacon_slot; /* 3.84 and 7.68 Mcps: 1 or 2, and k. Otherwise 0. */
+	uint16_t reserved0;
 	float beacon_db; /* of each code of the P-CCPCH */
-	float sync_db; /* of the DwPCH */
+	float sync_db; /* of the DwPCH, or of the SCH's primary code */
 	float common_db; /* of each code of the FPACH and the PICH */
 	struct phy_access_config access;
 	struct phy_paging_config paging;
@@ -130,7 +136,7 @@ struct phy_indication {
 	size_t stride;
 	const uint8_t *bits;
 	const bool *crc_ok;
-	/* SIGNATURE and RACH: the number in the code group; and its RSCP and timing, below. */
+	/* SIGNATURE and RACH: the number in the code group, if any; and RSCP and timing, below. */
 	uint32_t signature;
 	struct phy_measurement measurement;
 };

@@ -46,6 +46,8 @@ void phy_access_listen(struct phy_access_channel *access, uint64_t tick)
 	struct phy_cell *cell = access->channel.cell;
 	struct uppts *uppts = &access->heard[tick % HISTORY_TICKS];
 
+	if (!access->search)
+		return;
 	*uppts = (struct uppts){ .tick = tick };
 	phy_signature_search(access->search,
 			     phy_cell_uplink(cell, 0) + PHY_SIGNATURE_START * cell->config.antennas,
@@ -115,10 +117,12 @@ static void expect(struct phy_cell_channel *channel, struct phy_slot_job *job)
 	EACH_PRACH(prach, access) {
 		const struct grant *grant = &prach->granted[job->tick % HISTORY_TICKS];
 
-		if (grant->open && grant->start_tick == job->tick) {
+		/* With no signatures, a message may come in any tick. */
+		if (!access->search)
+			prach->now = (struct grant){ true, job->tick };
+		else if (grant->open && grant->start_tick == job->tick)
 			prach->now = *grant;
-			prach->ended = false;
-		}
+		prach->ended = false;
 		if (is_open(access, prach, job->tick))
 			phy_radio_link_expect(&prach->link, job);
 	}
@@ -133,8 +137,16 @@ static void hear(struct phy_cell_channel *channel, const struct phy_slot_job *jo
 		struct phy_slot_job own = *job;
 
 		own.tick -= prach->now.start_tick;
-		if (is_open(access, prach, job->tick))
-			phy_radio_link_hear(&prach->link, &own);
+		if (!is_open(access, prach, job->tick))
+			continue;
+
+		const struct phy_heard heard = phy_radio_link_hear(&prach->link, &own);
+
+		if (!access->search)
+			prach->now.signature = (struct phy_signature){
+				heard.bursts, heard.delay_chips - channel->cell->config.lead_chips,
+				heard.power
+			};
 	}
 }
 
@@ -143,7 +155,7 @@ static void end(struct phy_cell_channel *channel, uint64_t tick, uint64_t deadli
 	struct phy_access_channel *access = (struct phy_access_channel *)channel;
 
 	EACH_PRACH(prach, access) {
-		if (!is_open(access, prach, tick))
+		if (!is_open(access, prach, tick) || !prach->now.signature.heard)
 			continue;
 		phy_cell_decode(channel, &prach->link.in, prach->link.demux,
 				tick - prach->now.start_tick, deadline_ns);
@@ -220,6 +232,18 @@ static int add_prach(struct phy_access_channel *access, struct prach *prach,
 			     &prach->link.demux, err);
 }
 
+static int add_signatures(struct phy_access_channel *access, struct phy_error *err)
+{
+	const struct phy_cell_config *config = &access->channel.cell->config;
+
+	if (phy_channel_claim_plain(&access->channel, config->access.fpach_slot,
+				    config->access.fpach_code, 1, PHY_MIDAMBLE_OMNI, err))
+		return phy_fail_in(err, -EINVAL, "the FPACH");
+	phy_fpach_init(&access->fpach, NULL, NULL);
+	access->search = phy_signature_search_new(config->code, config->antennas);
+	return access->search ? 0 : phy_fail(err, -ENOMEM, "no memory for the UpPCH");
+}
+
 static int build(struct phy_access_channel *access, struct phy_error *err)
 {
 	const struct phy_cell_config *config = &access->channel.cell->config;
@@ -228,15 +252,10 @@ static int build(struct phy_access_channel *access, struct phy_error *err)
 
 	for (unsigned n = 0; n < config->access.prachs && !ret; n++)
 		ret = add_prach(access, &access->prach[n], &bearers[n], err);
+	if (!ret && phy_access_has_signatures(config))
+		ret = add_signatures(access, err);
 	if (ret)
 		return ret;
-	if (phy_channel_claim_plain(&access->channel, config->access.fpach_slot,
-				    config->access.fpach_code, 1, PHY_MIDAMBLE_OMNI, err))
-		return phy_fail_in(err, -EINVAL, "the FPACH");
-	phy_fpach_init(&access->fpach, NULL, NULL);
-	access->search = phy_signature_search_new(config->code, config->antennas);
-	if (!access->search)
-		return phy_fail(err, -ENOMEM, "no memory for the UpPCH");
 	return phy_channel_attach(&access->channel, err) ? -EINVAL : 0;
 }
 

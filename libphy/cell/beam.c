@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "cell/beam.h"
 
-#include "codes/codes.h"
 #include "dsp/vector.h"
+#include "format/shape.h"
 #include "util.h"
 
 /* How much of the old vector stays, against a new slot whose taps all lie along it. */
@@ -34,9 +34,11 @@ static void steer(struct phy_beam *beam, const float complex *vector, unsigned a
 /* One step of the power method on the slot's covariance, which is never formed. */
 void phy_beam_update(struct phy_beam *beam, const struct phy_slot_job *job, unsigned shift)
 {
-	const unsigned antennas = job->slot->head.antennas,
-		       window = phy_midamble_window(job->slot->head.kcell);
-	const struct utraphy_tap *row = job->taps + (shift - 1) * window * antennas;
+	const struct utraphy_slot *head = &job->slot->head;
+	const struct phy_shape *shape = phy_shape_get(head->mode, job->slot->burst->type);
+	const unsigned antennas = head->antennas, window = phy_shape_window(shape, head->kcell);
+	const struct utraphy_tap *row =
+		job->taps + phy_shape_place(shape, head->kcell, shift) * window * antennas;
 	float complex next[UTRAPHY_ANTENNAS_MAX] = { 0 }, step = 0;
 	float energy = 0;
 

@@ -11,6 +11,23 @@
 
 enum { DEPTH = 1024, DEPTH_MIN = 256, LINK_RING_BYTES = 4 << 20, LEAD_CHIPS_MAX = 7 };
 
+/* 3.84 and 7.68 Mcps. The PRACHs have slot 1, with the long windows that a round trip needs. */
+static void widen_defaults(struct phy_cell_config *config, const struct phy_mode *mode)
+{
+	config->uplink_slots = 0xfe;
+	config->sch_case = 1;
+	config->kcell[1] = 4;
+	config->access = (struct phy_access_config){
+		.prachs = 4,
+		.prach_slot = 1,
+		.prach_spreading_factor = mode->spreading_factor_max,
+		.prach_code = 1,
+		.message_ticks = 1,
+		.block_bits = config->access.block_bits,
+	};
+	config->paging.code = mode->spreading_factor_max / 4 + 1;
+}
+
 int phy_cell_defaults(struct phy_cell_config *config, size_t size, enum utraphy_mode mode,
 		      struct phy_error *err)
 {
@@ -39,7 +56,9 @@ int phy_cell_defaults(struct phy_cell_config *config, size_t size, enum utraphy_
 
 	if (phy_mode_check(mode, err))
 		return -EOPNOTSUPP;
-	memset(ours.kcell, PHY_BEACON_KCELL, PHY_TDD128_SLOTS);
+	memset(ours.kcell, PHY_BEACON_KCELL, phy_mode_get(mode)->slots);
+	if (mode != UTRAPHY_MODE_TDD128)
+		widen_defaults(&ours, phy_mode_get(mode));
 	config->size = size;
 	phy_sized_copy(config, &ours, sizeof(ours));
 	return 0;
@@ -68,21 +87,21 @@ int phy_power_check(const char *name, float power_db, struct phy_error *err)
 
 static int check_slots(const struct phy_cell_config *config, struct phy_error *err)
 {
-	const unsigned up = config->uplink_slots, run = up + 2;
+	const unsigned slots = phy_mode_get(config->mode)->slots, up = config->uplink_slots;
+	const bool narrow = config->mode == UTRAPHY_MODE_TDD128;
 
-	if (!up || up >> PHY_TDD128_SLOTS || (run & (run - 1)))
-		return phy_fail(
-			err, -EINVAL,
-			"uplink_slots is %#x; the uplink is slots 1 to the switching point, which is at most 6",
-			up);
-	for (unsigned slot = 0; slot < PHY_TDD128_SLOTS; slot++)
-		if (phy_kcell_check(config->mode,
-				    phy_shape_get(config->mode, UTRAPHY_BURST_TRAFFIC),
-				    config->kcell[slot], err))
+	if (!up || up >> slots || (narrow && ((up + 2) & (up + 1))))
+		return phy_fail(err, -EINVAL, "uplink_slots is %#x; the uplink is %s", up,
+				narrow ? "slots 1 to the switching point, which is at most 6" :
+					 "some of slots 0 to 14");
+	if (narrow ? config->sch_case || config->beacon_slot :
+		     config->sch_case < 1 || config->sch_case > 2)
+		return phy_fail(err, -EINVAL, "sch_case is %u and beacon_slot %u; %s",
+				config->sch_case, config->beacon_slot,
+				narrow ? "at 1.28 Mcps both are 0" : "the case must be 1 or 2");
+	for (unsigned slot = 0; slot < slots; slot++)
+		if (phy_kcell_check(config->mode, NULL, config->kcell[slot], err))
 			return phy_fail_in(err, -EINVAL, "slot %u", slot);
-	if (config->kcell[0] != PHY_BEACON_KCELL)
-		return phy_fail(err, -EINVAL, "slot 0: kcell is %u; the beacon's slot has %d",
-				config->kcell[0], PHY_BEACON_KCELL);
 	return 0;
 }
 
@@ -115,7 +134,7 @@ static int check_config(const struct phy_cell_config *config, struct phy_error *
 	if (config->channel_history > 1)
 		return phy_fail(err, -EINVAL, "channel_history is %u; it must be 0 or 1",
 				config->channel_history);
-	if (!phy_is_zero(config->reserved, sizeof(config->reserved)))
+	if (config->reserved0 || !phy_is_zero(config->reserved, sizeof(config->reserved)))
 		return phy_fail(err, -EINVAL, "a reserved field is not zero");
 	if (phy_power_check("beacon_db", config->beacon_db, err) ||
 	    phy_power_check("sync_db", config->sync_db, err) ||
@@ -126,14 +145,15 @@ static int check_config(const struct phy_cell_config *config, struct phy_error *
 
 static size_t tick_bytes(const struct phy_cell *cell)
 {
-	return sizeof(struct utraphy_sample) * PHY_TDD128_SUBFRAME_CHIPS * cell->config.antennas;
+	return sizeof(struct utraphy_sample) * cell->mode->subframe_chips * cell->config.antennas;
 }
 
 static int open_queue(struct phy_cell *cell, const struct phy_queue_params *given,
 		      struct phy_error *err)
 {
 	const size_t carrier_bytes =
-		2 * tick_bytes(cell) + cell->slots * phy_slot_job_bytes(cell->config.antennas);
+		2 * tick_bytes(cell) +
+		cell->slots * phy_slot_job_bytes(cell->config.mode, cell->config.antennas);
 	struct phy_queue_params params = { 0 };
 
 	if (given && phy_size_check(given, sizeof(params), "phy_queue_params", err))
@@ -160,7 +180,8 @@ static bool take_buffers(struct phy_cell *cell, unsigned index)
 	carrier->downlink = phy_queue_alloc(cell->queue, tick_bytes(cell));
 	for (unsigned slot = 0; slot < cell->slots; slot++) {
 		carrier->job[slot].carrier = index;
-		if (!phy_slot_job_init(&carrier->job[slot], cell->queue, cell->config.antennas))
+		if (!phy_slot_job_init(&carrier->job[slot], cell->queue, cell->config.mode,
+				       cell->config.antennas))
 			return false;
 	}
 	return carrier->uplink.data && carrier->downlink.data;
@@ -208,7 +229,8 @@ int phy_cell_open(const struct phy_cell_config *config, const struct phy_queue_p
 	if (!made)
 		return phy_fail(err, -ENOMEM, "no memory for a cell");
 	made->config = *config;
-	made->slots = PHY_TDD128_SLOTS;
+	made->mode = phy_mode_get(config->mode);
+	made->slots = made->mode->slots;
 	made->telling_carrier = config->carriers;
 	for (unsigned c = 0; c < config->carriers; c++)
 		TAILQ_INIT(&made->carrier[c].channels);

@@ -30,6 +30,7 @@ struct phy_progress {
 
 struct phy_cell {
 	struct phy_cell_config config;
+	const struct phy_mode *mode;
 	unsigned slots;
 	struct phy_queue *queue;
 	unsigned depth, jobs_out;
@@ -87,7 +88,7 @@ int phy_beacon_open(struct phy_cell *cell, struct phy_error *err);
 int phy_paging_open(struct phy_cell *cell, struct phy_error *err);
 int phy_access_open(struct phy_cell *cell, struct phy_error *err);
 
-/* The DwPCH's job, to go with slot 0 of the first carrier. */
+/* The DwPCH's job, to go with slot 0 of the first carrier; NULL where the mode has none. */
 struct phy_slot_job *phy_beacon_sync_job(struct phy_beacon_channel *beacon, uint64_t tick);
 
 /* Looks for signatures in the UpPTS of the first carrier's samples. */

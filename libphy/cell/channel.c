@@ -28,12 +28,13 @@ void phy_channel_free(struct phy_cell_channel *channel)
 	free(channel);
 }
 
-static void claim(struct phy_cell_channel *channel, unsigned slot, unsigned spreading_factor,
-		  unsigned code, unsigned shift, enum phy_midamble_use use)
+static void claim(struct phy_cell_channel *channel, unsigned slot, struct utraphy_burst burst,
+		  enum phy_midamble_use use)
 {
 	channel->slots |= 1u << slot;
-	channel->claim[slot].leaves |= phy_code_leaves(spreading_factor, code);
-	channel->claim[slot].shifts |= 1u << (shift - 1);
+	channel->claim[slot].leaves |= phy_code_leaves(burst.spreading_factor, burst.code);
+	channel->claim[slot].shifts |= 1u << (burst.midamble_shift - 1);
+	channel->claim[slot].family = phy_shape_get(channel->cell->config.mode, burst.type)->family;
 	channel->claim[slot].use = use;
 }
 
@@ -44,11 +45,14 @@ int phy_channel_claim_plain(struct phy_cell_channel *channel, unsigned slot, uns
 
 	if (slot >= cell->slots || cell->config.uplink_slots >> slot & 1)
 		return phy_fail(err, -EINVAL, "slot %u is no downlink slot", slot);
+	if (phy_kcell_check(cell->config.mode,
+			    phy_shape_get(cell->config.mode, cell->mode->burst_type),
+			    cell->config.kcell[slot], err))
+		return phy_fail_in(err, -EINVAL, "slot %u", slot);
 	for (unsigned c = code; c < code + codes; c++) {
-		if (phy_code_check(cell->config.mode, 16, c, err))
+		if (phy_code_check(cell->config.mode, cell->mode->spreading_factor_max, c, err))
 			return -EINVAL;
-		claim(channel, slot, 16, c, phy_plain_burst(&cell->config, slot, c).midamble_shift,
-		      use);
+		claim(channel, slot, phy_plain_burst(&cell->config, slot, c), use);
 	}
 	return 0;
 }
@@ -58,10 +62,8 @@ void phy_channel_claim_bearer(struct phy_cell_channel *channel, const struct phy
 {
 	for (const struct phy_bearer_slot *slot = bearer->slot; slot < bearer->slot + bearer->slots;
 	     slot++)
-		for (const struct phy_bearer_phch *phch = bearer->phch + slot->first;
-		     phch < bearer->phch + slot->end; phch++)
-			claim(channel, slot->number, phch->spreading_factor, phch->code,
-			      phch->shift, use);
+		for (unsigned p = slot->first; p < slot->end; p++)
+			claim(channel, slot->number, phy_bearer_burst(bearer, p, 0), use);
 }
 
 int phy_channel_clash(const struct phy_cell_channel *channel, const struct phy_cell_channel *other,
@@ -70,12 +72,19 @@ int phy_channel_clash(const struct phy_cell_channel *channel, const struct phy_c
 	for (unsigned slot = 0; slot < PHY_CELL_SLOTS_MAX && channel->carrier == other->carrier;
 	     slot++) {
 		const struct phy_claim *a = &channel->claim[slot], *b = &other->claim[slot];
+		const unsigned factor = channel->cell->mode->spreading_factor_max;
 
 		if (a->leaves & b->leaves)
 			return phy_fail(
 				err, -EBUSY,
-				"in slot %u its codes collide with those of %s, at code %d of factor 16",
-				slot, other->name, __builtin_ctz(a->leaves & b->leaves) + 1);
+				"in slot %u its codes collide with those of %s, at code %u of factor %u",
+				slot, other->name,
+				__builtin_ctz(a->leaves & b->leaves) * factor / PHY_TREE_LEAVES + 1,
+				factor);
+		if (a->leaves && b->leaves && a->family != b->family)
+			return phy_fail(err, -EBUSY,
+					"in slot %u its burst type does not mix with that of %s",
+					slot, other->name);
 		if (a->shifts & b->shifts && (a->use != b->use || a->use == PHY_MIDAMBLE_OWN))
 			return phy_fail(
 				err, -EBUSY,

@@ -37,6 +37,7 @@ enum phy_midamble_use { PHY_MIDAMBLE_OWN, PHY_MIDAMBLE_OMNI, PHY_MIDAMBLE_TSTD }
 struct phy_claim {
 	uint32_t leaves; /* of the code tree */
 	uint16_t shifts; /* bit 0 for shift 1 */
+	uint8_t family; /* of its burst type */
 	uint8_t use; /* enum phy_midamble_use */
 };
 

@@ -90,9 +90,10 @@ static int add_bearer(struct phy_link_channel *link, enum utraphy_direction dire
 		ret = phy_bearer_init(bearer, bearer->plan, config, &cell->config, shift, err);
 	if (ret)
 		return ret;
-	if (shift && !link->config.carrier && bearer->slot_mask & 1)
-		return phy_fail(err, -EINVAL,
-				"slot 0 has the default midambles, so the shift must be 0");
+	if (shift && !link->config.carrier && phy_bearer_slot(bearer, cell->config.beacon_slot))
+		return phy_fail(
+			err, -EINVAL,
+			"the beacon's slot has the default midambles, so the shift must be 0");
 	phy_channel_claim_bearer(&link->channel, bearer,
 				 up ? PHY_MIDAMBLE_OWN :
 				      phy_midamble_use_of(link->config.antennas));

@@ -8,7 +8,7 @@
 struct phy_paging_channel {
 	struct phy_cell_channel channel;
 	struct phy_pich pich;
-	uint8_t next[PHY_PICH_BITS], now[PHY_PICH_BITS];
+	uint8_t next[PHY_PICH_BITS_MAX], now[PHY_PICH_BITS_MAX];
 	bool sending;
 };
 
@@ -17,7 +17,7 @@ static int begin(struct phy_cell_channel *channel, uint64_t tick, struct phy_err
 	struct phy_paging_channel *paging = (struct phy_paging_channel *)channel;
 
 	(void)err;
-	if (tick % 2)
+	if (tick % channel->cell->mode->subframes)
 		return 0;
 	memcpy(paging->now, paging->next, paging->pich.indicators);
 	memset(paging->next, 0, paging->pich.indicators);
@@ -30,14 +30,15 @@ static void send(struct phy_cell_channel *channel, struct phy_slot_job *job)
 	const struct phy_paging_channel *paging = (struct phy_paging_channel *)channel;
 	const struct phy_cell_config *config = &channel->cell->config;
 
-	for (unsigned c = 0; c < PHY_PICH_CODES && paging->sending; c++) {
+	for (unsigned c = 0; c < paging->pich.codes && paging->sending; c++) {
 		struct utraphy_burst burst =
 			phy_plain_burst(config, job->number, config->paging.code + c);
 
 		burst.gain = phy_gain_of(config->common_db);
 		phy_fixed_weights(config->beacon_antennas, job->tick, burst.weights);
-		phy_pich_encode(&paging->pich, paging->now, job->tick % 2, c,
-				phy_slot_job_add(job, &burst, PHY_PICH_BURST_BITS));
+		phy_pich_encode(&paging->pich, paging->now,
+				job->tick % channel->cell->mode->subframes, c,
+				phy_slot_job_add(job, &burst, paging->pich.burst_bits));
 	}
 }
 
@@ -61,8 +62,9 @@ int phy_paging_open(struct phy_cell *cell, struct phy_error *err)
 
 	if (!paging)
 		return phy_fail(err, -ENOMEM, "no memory for the PICH");
-	phy_pich_init(&paging->pich, symbols);
-	if (phy_channel_claim_plain(&paging->channel, config->slot, config->code, PHY_PICH_CODES,
+	phy_pich_init(&paging->pich, cell->config.mode, symbols);
+	if (phy_channel_claim_plain(&paging->channel, config->slot, config->code,
+				    paging->pich.codes,
 				    phy_midamble_use_of(cell->config.beacon_antennas), err) ||
 	    phy_channel_attach(&paging->channel, err)) {
 		phy_channel_free(&paging->channel);

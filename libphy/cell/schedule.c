@@ -80,9 +80,9 @@ void phy_cell_decode(struct phy_cell_channel *channel, const struct phy_bearer *
 static struct phy_buf part_of(const struct phy_cell *cell, struct phy_buf tick, unsigned slot)
 {
 	const size_t chip_bytes = sizeof(struct utraphy_sample) * cell->config.antennas;
-	const size_t first =
-		slot == SYNC_SLOT ? PHY_TDD128_DWPTS_START : phy_tdd128_slot_start(slot, NULL);
-	const size_t chips = slot == SYNC_SLOT ? PHY_TDD128_DWPTS_CHIPS : PHY_TDD128_SLOT_CHIPS;
+	const size_t first = slot == SYNC_SLOT ? PHY_TDD128_DWPTS_START :
+						 phy_slot_start(cell->config.mode, slot, NULL);
+	const size_t chips = slot == SYNC_SLOT ? PHY_TDD128_DWPTS_CHIPS : cell->mode->slot_chips;
 
 	return (struct phy_buf){ (uint8_t *)tick.data + first * chip_bytes, chips * chip_bytes };
 }
@@ -157,10 +157,11 @@ static void begin_tick(struct phy_cell *cell, uint64_t tick, uint64_t deadline_n
 
 	const struct phy_slot_job *sync = phy_beacon_sync_job(cell->beacon, tick);
 
-	label(cell,
-	      phy_slot_job_transmit(sync, cell->queue,
-				    part_of(cell, cell->carrier->downlink, SYNC_SLOT)),
-	      cell->carrier, SYNC_SLOT, deadline_ns);
+	if (sync)
+		label(cell,
+		      phy_slot_job_transmit(sync, cell->queue,
+					    part_of(cell, cell->carrier->downlink, SYNC_SLOT)),
+		      cell->carrier, SYNC_SLOT, deadline_ns);
 }
 
 static void silence(struct phy_cell *cell, struct phy_carrier *carrier, unsigned slot)

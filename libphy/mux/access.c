@@ -4,14 +4,45 @@
 #include <errno.h>
 
 #include "error.h"
-#include "format/allocation.h"
+
 #include "util.h"
+
+/* TS 25.221 V19, clauses 5.3.3.4, 5A.3.4.4 and 5B.4.3.4. */
+static const struct {
+	uint8_t mode, spreading_factor, slot_format;
+} formats[] = {
+	{ UTRAPHY_MODE_TDD128, 16, 0 },	 { UTRAPHY_MODE_TDD128, 8, 10 },
+	{ UTRAPHY_MODE_TDD128, 4, 25 },	 { UTRAPHY_MODE_TDD384, 16, 60 },
+	{ UTRAPHY_MODE_TDD384, 8, 66 },	 { UTRAPHY_MODE_TDD768, 32, 60 },
+	{ UTRAPHY_MODE_TDD768, 16, 66 },
+};
+
+static int format_of(const struct phy_cell_config *cell, struct phy_error *err)
+{
+	const unsigned factor = cell->access.prach_spreading_factor;
+
+	for (unsigned i = 0; i < ARRAY_SIZE(formats); i++)
+		if (formats[i].mode == cell->mode && formats[i].spreading_factor == factor)
+			return formats[i].slot_format;
+	return phy_fail(err, -EINVAL,
+			"prach_spreading_factor is %u, which a PRACH of this mode cannot have",
+			factor);
+}
 
 static int check_access(const struct phy_cell_config *cell, struct phy_error *err)
 {
 	const struct phy_access_config *access = &cell->access;
-	const unsigned ticks = access->message_ticks, factor = access->prach_spreading_factor;
+	const unsigned ticks = access->message_ticks;
 
+	if (!phy_is_zero(access->reserved, sizeof(access->reserved)))
+		return phy_fail(err, -EINVAL, "a reserved field is not zero");
+	if (access->prachs > PHY_PRACHS_MAX)
+		return phy_fail(err, -EINVAL, "prachs is %u; the most is %d", access->prachs,
+				PHY_PRACHS_MAX);
+	if (!phy_access_has_signatures(cell))
+		return ticks == 1 ? 0 :
+				    phy_fail(err, -EINVAL, "message_ticks is %u; this mode has 1",
+					     ticks);
 	if (ticks != 1 && ticks != 2 && ticks != 4)
 		return phy_fail(err, -EINVAL, "message_ticks is %u; it must be 1, 2 or 4", ticks);
 	if (access->prachs > ticks)
@@ -20,22 +51,18 @@ static int check_access(const struct phy_cell_config *cell, struct phy_error *er
 	if (access->wait_ticks < 1 || access->wait_ticks > 4)
 		return phy_fail(err, -EINVAL, "wait_ticks is %u; it must be from 1 to 4",
 				access->wait_ticks);
-	if (factor != 4 && factor != 8 && factor != 16)
-		return phy_fail(err, -EINVAL, "prach_spreading_factor is %u; it must be 4, 8 or 16",
-				factor);
+
 	if (access->power_command > 127)
 		return phy_fail(err, -EINVAL, "power_command is %u; the most is 127",
 				access->power_command);
-	if (!phy_is_zero(access->reserved, sizeof(access->reserved)))
-		return phy_fail(err, -EINVAL, "a reserved field is not zero");
 	return 0;
 }
 
 /* Rate 1/2 is the standard's (TR 25.928, 8.1.3); the CRC of 16 bits is our choice. */
-static void describe(const struct phy_cell_config *cell, struct phy_cctrch_config *config)
+static void describe(const struct phy_cell_config *cell, unsigned slot_format,
+		     struct phy_cctrch_config *config)
 {
 	const struct phy_access_config *access = &cell->access;
-	const unsigned factor = access->prach_spreading_factor;
 
 	config->mode = cell->mode;
 	config->direction = UTRAPHY_UPLINK;
@@ -44,16 +71,14 @@ static void describe(const struct phy_cell_config *cell, struct phy_cctrch_confi
 	config->trch[0] = (struct phy_trch){
 		.code = UTRAPHY_CODE_CONV_1_2,
 		.crc_bits = 16,
-		.tti_ms = 5 * access->message_ticks,
+		.tti_ms = 10 * access->message_ticks / phy_mode_get(cell->mode)->subframes,
 		.formats = 1,
 		.rate_matching = 1,
 		.format[0] = { 1, access->block_bits },
 	};
 	config->phch[0] = (struct phy_phch){
 		.slot = access->prach_slot,
-		.slot_format = factor == 16 ? 0 :
-			       factor == 8  ? 10 :
-					      25, /* TS 25.221, 5A.3.4.4 */
+		.slot_format = slot_format,
 		.code = access->prach_code,
 	};
 }
@@ -62,18 +87,30 @@ int phy_rach_new(const struct phy_cell_config *cell, struct phy_cctrch **plan,
 		 struct phy_bearer bearers[PHY_PRACHS_MAX], struct phy_error *err)
 {
 	struct phy_cctrch_config config = { 0 };
-	int ret = check_access(cell, err);
+	const int slot_format = format_of(cell, err);
 
 	*plan = NULL;
-	if (ret)
-		return ret;
-	describe(cell, &config);
-	ret = phy_cctrch_new(&config, plan, err);
-	for (unsigned n = 0; n < cell->access.prachs && !ret; n++, config.phch[0].code++) {
-		ret = phy_code_check(cell->mode, cell->access.prach_spreading_factor,
-				     config.phch[0].code, err);
-		if (!ret)
-			ret = phy_bearer_init(&bearers[n], *plan, &config, cell, 0, err);
+	if (slot_format < 0 || check_access(cell, err))
+		return -EINVAL;
+	describe(cell, slot_format, &config);
+
+	int ret = phy_cctrch_new(&config, plan, err);
+
+	for (struct phy_phch *phch = config.phch;
+	     !ret && phch->code < cell->access.prach_code + cell->access.prachs; phch->code++) {
+		bool reversed;
+		const int shift = phy_midamble_prach(cell->mode, cell->kcell[phch->slot],
+						     cell->access.prach_spreading_factor,
+						     phch->code, &reversed, err);
+
+		if (shift < 0)
+			return shift;
+		if (reversed)
+			return phy_fail(
+				err, -EINVAL,
+				"code %u needs the second basic midamble, which a cell does not use",
+				phch->code);
+		ret = phy_bearer_init(bearers++, *plan, &config, cell, shift, err);
 	}
 	return ret;
 }

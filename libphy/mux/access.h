@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What both ends of random access at 1.28 Mcps agree on: TR 25.928, clause 10.6.2. */
+/* What both ends of random access agree on: TR 25.928, 10.6.2, and TS 25.221 V19, 5.3.3. */
 #ifndef PHY_MUX_ACCESS_H
 #define PHY_MUX_ACCESS_H
 
@@ -17,6 +17,12 @@ enum {
  */
 int phy_rach_new(const struct phy_cell_config *cell, struct phy_cctrch **plan,
 		 struct phy_bearer bearers[PHY_PRACHS_MAX], struct phy_error *err);
+
+/* Whether a signature and its answer go before a message, as they do at 1.28 Mcps. */
+static inline bool phy_access_has_signatures(const struct phy_cell_config *cell)
+{
+	return cell->mode == UTRAPHY_MODE_TDD128;
+}
 
 /* The PRACH that an FPACH of this tick grants. There is none, and no FPACH, from `prachs` on. */
 static inline unsigned phy_prach_granted(const struct phy_access_config *access, uint64_t tick)

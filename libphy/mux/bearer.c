@@ -4,15 +4,14 @@
 #include <errno.h>
 
 #include "error.h"
+#include "format/allocation.h"
 #include "mux/control.h"
 #include "util.h"
 
-enum { TICK_MS = 5 };
-
-/* Commands are numbered by slot, then from factor 16 down, then by code. */
+/* Commands are numbered by slot, then from the largest factor down, then by code. */
 static void number_commands(struct phy_bearer *bearer, const struct phy_bearer_slot *slot)
 {
-	for (unsigned factor = 16; factor; factor /= 2) {
+	for (unsigned factor = PHY_TREE_LEAVES; factor; factor /= 2) {
 		for (struct phy_bearer_phch *phch = bearer->phch + slot->first;
 		     phch < bearer->phch + slot->end; phch++) {
 			if (phch->spreading_factor != factor)
@@ -28,14 +27,18 @@ static int add_phch(struct phy_bearer *bearer, unsigned index, const struct phy_
 {
 	const struct phy_format *format = phy_cctrch_format(bearer->plan, index);
 	const bool up = cell->uplink_slots >> given->slot & 1;
+	const struct phy_shape *shape = phy_shape_get(cell->mode, format->burst_type);
 	const unsigned kcell = cell->kcell[given->slot];
 
 	if (up != (bearer->direction == UTRAPHY_UPLINK))
 		return phy_fail(err, -EINVAL, "slot %u goes %s in this cell", given->slot,
 				up ? "up" : "down");
-	if (shift > kcell)
-		return phy_fail(err, -EINVAL, "midamble shift is %u; slot %u has 1 to %u", shift,
-				given->slot, kcell);
+	if (phy_kcell_check(cell->mode, shape, kcell, err))
+		return phy_fail_in(err, -EINVAL, "slot %u", given->slot);
+	if (shift && phy_shape_place(shape, kcell, shift) < 0)
+		return phy_fail(err, -EINVAL,
+				"midamble shift is %u, which is none of the %u of slot %u", shift,
+				kcell, given->slot);
 	if (!phy_bearer_slot(bearer, given->slot)) {
 		bearer->slot_mask |= 1u << given->slot;
 		bearer->place[given->slot] = bearer->slots;
@@ -45,6 +48,7 @@ static int add_phch(struct phy_bearer *bearer, unsigned index, const struct phy_
 	bearer->slot[bearer->slots - 1].end++;
 	bearer->phch[index] = (struct phy_bearer_phch){
 		.slot_format = given->slot_format,
+		.type = format->burst_type,
 		.shift = shift ? (int)shift :
 				 phy_midamble_default(cell->mode, kcell, format->spreading_factor,
 						      given->code, NULL),
@@ -64,13 +68,14 @@ int phy_bearer_init(struct phy_bearer *bearer, const struct phy_cctrch *plan,
 		.plan = plan,
 		.direction = config->direction,
 		.modulation = config->modulation,
+		.frame_ticks = phy_mode_get(cell->mode)->subframes,
 		.trchs = config->trchs,
 	};
 	if (config->mode != cell->mode)
 		return phy_fail(err, -EINVAL, "mode is %u; the cell's is %u", config->mode,
 				cell->mode);
 	for (unsigned i = 0; i < config->trchs; i++) {
-		bearer->tti_ticks[i] = config->trch[i].tti_ms / TICK_MS;
+		bearer->tti_ticks[i] = config->trch[i].tti_ms * bearer->frame_ticks / 10;
 		bearer->longest_ticks = MAX(bearer->longest_ticks, bearer->tti_ticks[i]);
 	}
 	for (unsigned p = 0; p < config->phchs; p++)
@@ -88,6 +93,7 @@ struct utraphy_burst phy_bearer_burst(const struct phy_bearer *bearer, unsigned 
 
 	return (struct utraphy_burst){
 		.direction = bearer->direction,
+		.type = channel->type,
 		.modulation = bearer->modulation,
 		.slot_format = channel->slot_format,
 		.spreading_factor = channel->spreading_factor,

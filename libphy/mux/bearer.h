@@ -10,16 +10,16 @@ enum { PHY_CYCLE_TICKS = 8192 /* SFN' wraps with the SFN */ };
 
 struct phy_bearer {
 	const struct phy_cctrch *plan;
-	uint8_t direction, modulation;
+	uint8_t direction, modulation, frame_ticks;
 	uint8_t trchs, tti_ticks[PHY_TRCH_MAX], longest_ticks;
 	uint16_t slot_mask;
 	uint8_t slots, place[PHY_CELL_SLOTS_MAX]; /* each slot's place in `slot` */
-	unsigned commands; /* TPC symbols in a tick; there are as many SS symbols */
+	unsigned commands; /* TPC symbols in a tick; 1.28 Mcps has as many SS symbols */
 	struct phy_bearer_slot {
 		uint8_t number, first, end; /* of its physical channels */
 	} slot[PHY_CELL_SLOTS_MAX];
 	struct phy_bearer_phch {
-		uint8_t slot_format, shift, spreading_factor, code;
+		uint8_t slot_format, type, shift, spreading_factor, code;
 		uint16_t first_command, commands;
 		float boost_db; /* a shorter code has more power, for the same energy in a symbol */
 	} phch[PHY_PHCH_MAX];

@@ -1,24 +1,50 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 #include "mux/pich.h"
 
-void phy_pich_init(struct phy_pich *pich, unsigned symbols)
-{
-	enum { HALF = PHY_PICH_BITS / 2 };
-	phy_label frame[PHY_PICH_BITS];
+enum { NARROW_BITS = 352, WIDE_BITS = 240, WIDE_RESERVED_BITS = 4 };
 
-	pich->indicators = PHY_PICH_BITS / (2 * symbols);
-	for (unsigned i = 0; i < PHY_PICH_BITS; i++)
+unsigned phy_pich_indicators(enum utraphy_mode mode, unsigned symbols)
+{
+	return (mode == UTRAPHY_MODE_TDD128 ? NARROW_BITS : WIDE_BITS) / (2 * symbols);
+}
+
+static unsigned narrow_place(unsigned bit)
+{
+	enum { HALF = NARROW_BITS / 2 };
+
+	return bit / HALF * HALF + bit % 2 * (HALF / 2) + bit % HALF / 2;
+}
+
+/* The reserved bits lie on either side of the midamble. */
+static unsigned wide_place(unsigned bit)
+{
+	if (bit >= WIDE_BITS)
+		return bit - WIDE_BITS / 2;
+	return (bit & 2 ? WIDE_BITS / 2 + WIDE_RESERVED_BITS : 0) + bit / 4 * 2 + bit % 2;
+}
+
+void phy_pich_init(struct phy_pich *pich, enum utraphy_mode mode, unsigned symbols)
+{
+	const bool narrow = mode == UTRAPHY_MODE_TDD128;
+	const unsigned bits = narrow ? NARROW_BITS : WIDE_BITS + WIDE_RESERVED_BITS;
+	phy_label frame[PHY_PICH_BITS_MAX];
+
+	pich->indicators = phy_pich_indicators(mode, symbols);
+	pich->codes = narrow ? 2 : 1;
+	pich->burst_bits = narrow ? bits / 4 : bits;
+	for (unsigned i = 0; i < bits; i++)
 		frame[i] = i / (2 * symbols);
-	phy_scramble(frame, PHY_PICH_BITS);
-	for (unsigned i = 0; i < PHY_PICH_BITS; i++)
-		pich->map[i / HALF][i % PHY_PICH_CODES][i % HALF / PHY_PICH_CODES] = frame[i];
+	phy_scramble(frame, bits);
+	for (unsigned i = 0; i < bits; i++)
+		pich->map[narrow ? narrow_place(i) : wide_place(i)] = frame[i];
 }
 
 void phy_pich_encode(const struct phy_pich *pich, const uint8_t *set, unsigned half, unsigned code,
 		     uint8_t *bits)
 {
-	for (unsigned i = 0; i < PHY_PICH_BURST_BITS; i++) {
-		const phy_label label = pich->map[half][code][i];
+	for (unsigned i = 0; i < pich->burst_bits; i++) {
+		const phy_label label =
+			pich->map[(half * pich->codes + code) * pich->burst_bits + i];
 
 		bits[i] = set[label & ~PHY_LABEL_INVERTED] ^ !!(label & PHY_LABEL_INVERTED);
 	}
@@ -29,8 +55,9 @@ int phy_pich_score(const struct phy_pich *pich, unsigned indicator, unsigned hal
 {
 	int score = 0;
 
-	for (unsigned i = 0; i < PHY_PICH_BURST_BITS; i++) {
-		const phy_label label = pich->map[half][code][i];
+	for (unsigned i = 0; i < pich->burst_bits; i++) {
+		const phy_label label =
+			pich->map[(half * pich->codes + code) * pich->burst_bits + i];
 
 		if ((label & ~PHY_LABEL_INVERTED) == indicator)
 			score += label & PHY_LABEL_INVERTED ? -soft[i] : soft[i];

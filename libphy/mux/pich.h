@@ -1,30 +1,31 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Paging indicators on the PICH: TS 25.221 V19, clause 5A.3.8.
+ * Paging indicators on the PICH: TS 25.221 V19, clauses 5.3.7, 5A.3.8 and 5B.4.7.
  *
- * A frame's bits are scrambled and dealt to the two codes in turn, the first half of them in the
- * first sub-frame. Both steps are recalled: see docs/conformance.md.
+ * A frame's bits are scrambled. At 1.28 Mcps they are then dealt to two codes in turn, the first
+ * half of them in the first sub-frame. At the other rates their symbols are dealt to the two fields
+ * of one burst. These steps are recalled: see docs/conformance.md.
  */
 #ifndef PHY_MUX_PICH_H
 #define PHY_MUX_PICH_H
 
+#include <phy/slot.h>
+
 #include "mux/stages.h"
 
-enum {
-	PHY_PICH_CODES = 2,
-	PHY_PICH_BURST_BITS = 88,
-	PHY_PICH_BITS = 2 * PHY_PICH_CODES * PHY_PICH_BURST_BITS,
-};
+enum { PHY_PICH_BITS_MAX = 352 };
 
 struct phy_pich {
-	unsigned indicators;
-	phy_label map[2][PHY_PICH_CODES][PHY_PICH_BURST_BITS]; /* whose bit each is */
+	unsigned indicators, codes, burst_bits;
+	/* By sub-frame, code and place: whose bit it is. A reserved one is `indicators`. */
+	phy_label map[PHY_PICH_BITS_MAX];
 };
 
 /* An indicator has 2, 4 or 8 symbols. */
-void phy_pich_init(struct phy_pich *pich, unsigned symbols);
+unsigned phy_pich_indicators(enum utraphy_mode mode, unsigned symbols);
+void phy_pich_init(struct phy_pich *pich, enum utraphy_mode mode, unsigned symbols);
 
-/* `set` has a byte for each indicator. `half` is the sub-frame, and `code` counts from 0. */
+/* `set` has a byte for each indicator, and a zero. `half` is the sub-frame; `code` is from 0. */
 void phy_pich_encode(const struct phy_pich *pich, const uint8_t *set, unsigned half, unsigned code,
 		     uint8_t *bits);
 

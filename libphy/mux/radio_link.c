@@ -4,11 +4,9 @@
 #include "mux/control.h"
 #include "util.h"
 
-enum { TICKS_PER_FRAME = 2 };
-
 /*
- * Our choices for TS 25.224's Qin and Qout: a link is in sync after two good bursts within 8 ticks,
- * and out of sync after none in 32. A burst is good above this SIR.
+ * Our choices for TS 25.224's Qin and Qout: a link is in sync after good bursts in 10 ms of 40,
+ * and out of sync after none in 160 ms. A burst is good above this SIR.
  */
 static const float GOOD_SIR = 1;
 enum { IN_SYNC_WINDOW = 0xff, IN_SYNC_BURSTS = 2 };
@@ -23,24 +21,39 @@ int phy_radio_link_begin(struct phy_radio_link *link, uint64_t tick, struct phy_
 		return MIN(phchs, 0);
 	}
 	/* A pause has a special burst in its first frame, and then at intervals. */
-	link->paused_frames += tick % TICKS_PER_FRAME == 0;
+	link->paused_frames += tick % link->out.frame_ticks == 0;
 	link->sending = link->pause_frames && (link->paused_frames - 1) % link->pause_frames == 0;
 	return 0;
 }
 
+/*
+ * The places among `slots` that a command is about. At 1.28 Mcps, whose bursts have SS, each slot
+ * has a loop of its own. At the other rates one loop serves them all.
+ */
+static uint32_t commanded(const struct phy_bearer *bearer, uint64_t tick, unsigned p,
+			  unsigned index, unsigned slots)
+{
+	if (!phy_cctrch_format(bearer->plan, p)->ss.bits)
+		return (1u << slots) - 1;
+	return 1u << phy_commanded_slot(tick, bearer->commands,
+					bearer->phch[p].first_command + index, slots);
+}
+
 static void put_commands(struct phy_radio_link *link, uint64_t tick, unsigned p, uint8_t *bits)
 {
-	const struct phy_bearer_phch *phch = &link->out.phch[p];
 	const struct phy_format *format = phy_cctrch_format(link->out.plan, p);
 
-	for (unsigned i = 0; i < phch->commands && link->in.slots; i++) {
-		const unsigned slot = phy_commanded_slot(tick, link->out.commands,
-							 phch->first_command + i, link->in.slots);
-		const bool down = link->in_sync && link->tpc_command[slot] == PHY_COMMAND_DOWN;
+	for (unsigned i = 0; i < link->out.phch[p].commands && link->in.slots; i++) {
+		const uint32_t slots = commanded(&link->out, tick, p, i, link->in.slots);
+		bool down = link->in_sync;
 
+		for (uint32_t left = slots; left; left &= left - 1)
+			down &= link->tpc_command[__builtin_ctz(left)] == PHY_COMMAND_DOWN;
 		phy_command_put(bits, format->tpc, link->out.modulation, i,
 				down ? PHY_COMMAND_DOWN : PHY_COMMAND_UP);
-		phy_command_put(bits, format->ss, link->out.modulation, i, link->ss_command[slot]);
+		if (format->ss.bits)
+			phy_command_put(bits, format->ss, link->out.modulation, i,
+					link->ss_command[__builtin_ctz(slots)]);
 	}
 }
 
@@ -80,15 +93,18 @@ void phy_radio_link_expect(struct phy_radio_link *link, struct phy_slot_job *job
 static void take_commands(struct phy_radio_link *link, uint64_t tick, unsigned p,
 			  const int8_t *soft)
 {
-	const struct phy_bearer_phch *phch = &link->in.phch[p];
 	const struct phy_format *format = phy_cctrch_format(link->in.plan, p);
 
-	for (unsigned i = 0; i < phch->commands && link->out.slots; i++) {
-		const unsigned slot = phy_commanded_slot(tick, link->in.commands,
-							 phch->first_command + i, link->out.slots);
+	for (unsigned i = 0; i < link->in.phch[p].commands && link->out.slots; i++) {
+		for (uint32_t left = commanded(&link->in, tick, p, i, link->out.slots); left;
+		     left &= left - 1) {
+			const unsigned slot = __builtin_ctz(left);
 
-		link->tpc_votes[slot] += phy_tpc_get(soft, format, link->in.modulation, i);
-		link->ss_votes[slot] += phy_ss_get(soft, format, link->in.modulation, i);
+			link->tpc_votes[slot] += phy_tpc_get(soft, format, link->in.modulation, i);
+			if (format->ss.bits)
+				link->ss_votes[slot] +=
+					phy_ss_get(soft, format, link->in.modulation, i);
+		}
 	}
 }
 
@@ -132,7 +148,8 @@ struct phy_heard phy_radio_link_hear(struct phy_radio_link *link, const struct p
 
 void phy_radio_link_end(struct phy_radio_link *link)
 {
-	link->heard_ticks = link->heard_ticks << 1 | link->heard_now;
+	for (unsigned half = 0; half < 2; half += link->in.frame_ticks)
+		link->heard_ticks = link->heard_ticks << 1 | link->heard_now;
 	link->heard_now = false;
 	if (__builtin_popcount(link->heard_ticks & IN_SYNC_WINDOW) >= IN_SYNC_BURSTS)
 		link->in_sync = true;

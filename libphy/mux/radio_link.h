@@ -33,7 +33,7 @@ struct phy_radio_link {
 	struct phy_slot_place place[PHY_CELL_SLOTS_MAX];
 	unsigned sending; /* physical channels in this tick */
 	unsigned paused_frames;
-	uint32_t heard_ticks; /* a bit for each of the last, the newest lowest */
+	uint32_t heard_ticks; /* a bit for each of the last 5 ms, the newest lowest */
 	bool heard_now;
 };
 

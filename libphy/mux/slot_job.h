@@ -28,8 +28,9 @@ struct phy_slot_place {
 };
 
 /* The data ring that a job takes, and taking it. The second returns whether there was room. */
-size_t phy_slot_job_bytes(unsigned antennas);
-bool phy_slot_job_init(struct phy_slot_job *job, struct phy_queue *queue, unsigned antennas);
+size_t phy_slot_job_bytes(enum utraphy_mode mode, unsigned antennas);
+bool phy_slot_job_init(struct phy_slot_job *job, struct phy_queue *queue, enum utraphy_mode mode,
+		       unsigned antennas);
 
 /* Empties the job for slot `number` of a tick. */
 void phy_slot_job_start(struct phy_slot_job *job, const struct phy_cell_config *cell,
@@ -54,9 +55,13 @@ static inline const int8_t *phy_slot_job_soft(const struct phy_slot_job *job, si
 	return (const int8_t *)job->bits + bit;
 }
 
-/* A QPSK burst of factor 16 and slot format 0 on its default midamble, as common channels use. */
+/* A QPSK burst of the largest factor and slot format 0 on its default midamble, as common channels
+ * use. */
 struct utraphy_burst phy_plain_burst(const struct phy_cell_config *cell, unsigned slot,
 				     unsigned code);
+
+/* The bits of such a burst. */
+unsigned phy_plain_bits(enum utraphy_mode mode);
 
 /* A burst's gain for a power in dB from full scale. */
 static inline uint16_t phy_gain_of(float power_db)

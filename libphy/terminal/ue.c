@@ -5,7 +5,7 @@
 #include "terminal/ue_state.h"
 
 /* The samples that are still to come by the time that the caller names. */
-enum { SCAN_MARGIN_CHIPS = 256 };
+enum { SCAN_MARGIN_CHIPS = 1024 };
 
 static int take_block(void *context, const struct phy_scan_cell *cell,
 		      const struct phy_scan_block *block, struct phy_error *err)
@@ -15,7 +15,7 @@ static int take_block(void *context, const struct phy_scan_cell *cell,
 	(void)err;
 	if (!block->crc_ok || ue->camped)
 		return 0;
-	ue->block_time = ue->scan_start + llround(block->time_s * PHY_TDD128_CHIP_RATE);
+	ue->block_time = ue->scan_start + llround(block->time_s * ue->mode->chip_rate);
 	ue->hooks.broadcast(ue->hooks.context, cell->mode, cell->code, block->bits);
 	return 0;
 }
@@ -29,10 +29,10 @@ static int start(struct phy_ue *ue, enum utraphy_mode mode, struct phy_error *er
 	if (ret)
 		return ret;
 	ue->samples =
-		phy_queue_alloc(ue->queue, PHY_TDD128_SLOT_CHIPS * sizeof(struct utraphy_sample));
-	phy_slot_job_init(&ue->job, ue->queue, 1);
+		phy_queue_alloc(ue->queue, ue->mode->slot_chips * sizeof(struct utraphy_sample));
+	phy_slot_job_init(&ue->job, ue->queue, mode, 1);
 	return phy_scanner_new(&(struct phy_scan_params){ .mode = mode,
-							  .rate_hz = PHY_TDD128_CHIP_RATE,
+							  .rate_hz = ue->mode->chip_rate,
 							  .queue = ue->queue,
 							  .sink = take_block,
 							  .context = ue },
@@ -48,6 +48,7 @@ int phy_ue_new(const struct phy_ue_hooks *hooks, enum utraphy_mode mode, int64_t
 	if (!made)
 		return phy_fail(err, -ENOMEM, "no memory for a terminal");
 	made->hooks = *hooks;
+	made->mode = phy_mode_get(mode);
 	made->scan_start = made->scanned_to = now;
 	memcpy(made->random, &seed, sizeof(made->random));
 
@@ -85,10 +86,10 @@ void phy_ue_free(struct phy_ue *ue)
 int phy_ue_camp(struct phy_ue *ue, const struct phy_ue_cell *cell, struct phy_error *err)
 {
 	ue->cell = *cell;
-	ue->origin = ue->block_time - (int64_t)cell->block_tick * PHY_TDD128_SUBFRAME_CHIPS;
+	ue->origin = ue->block_time - (int64_t)cell->block_tick * ue->mode->subframe_chips;
 	ue->camped = true;
 	if (cell->config.paging.indicator_symbols)
-		phy_pich_init(&ue->pich, cell->config.paging.indicator_symbols);
+		phy_pich_init(&ue->pich, cell->config.mode, cell->config.paging.indicator_symbols);
 	return cell->config.access.prachs ? phy_ue_access_init(ue, err) : 0;
 }
 
@@ -109,7 +110,7 @@ static int search(struct phy_ue *ue, int64_t now, struct phy_error *err)
 	if (ue->camped) {
 		phy_scanner_free(ue->scanner);
 		ue->scanner = NULL;
-		ue->tick = (now - ue->origin) / PHY_TDD128_SUBFRAME_CHIPS;
+		ue->tick = (now - ue->origin) / ue->mode->subframe_chips;
 	}
 	return 0;
 }
@@ -118,8 +119,7 @@ int phy_ue_receive(struct phy_ue *ue, int64_t now, struct phy_error *err)
 {
 	int ret = ue->scanner ? search(ue, now, err) : 0;
 
-	for (; !ret && !ue->scanner && phy_ue_time(ue, PHY_TDD128_SUBFRAME_CHIPS) <= now;
-	     ue->tick++)
+	for (; !ret && !ue->scanner && phy_ue_time(ue, ue->mode->subframe_chips) <= now; ue->tick++)
 		ret = phy_ue_hear_tick(ue, err);
 	return ret;
 }
@@ -143,6 +143,18 @@ static int add_bearer(struct phy_ue *ue, struct phy_ue_link *link,
 				     &link->radio.demux, err);
 	link->radio.mux = phy_mux_new(*plan);
 	return link->radio.mux ? 0 : phy_fail(err, -ENOMEM, "no memory for a link");
+}
+
+static void open_loop(const struct phy_ue *ue, struct phy_ue_link *link)
+{
+	for (unsigned s = 0; s < link->radio.out.slots; s++)
+		link->radio.power_db[s] =
+			MIN(link->config.power_db + phy_ue_path_loss_db(ue), link->radio.max_db);
+}
+
+void phy_ue_set_advance(struct phy_ue *ue, float chips)
+{
+	ue->access.advance_chips = chips;
 }
 
 int phy_ue_add_link(struct phy_ue *ue, enum phy_ue_link_id id, const struct phy_link_config *config,
@@ -169,10 +181,9 @@ int phy_ue_add_link(struct phy_ue *ue, enum phy_ue_link_id id, const struct phy_
 	radio->pause_frames = config->pause_frames;
 	radio->min_db = PHY_UE_POWER_MIN_DBM;
 	radio->max_db = PHY_UE_POWER_MAX_DBM - radio->out.phch[0].boost_db;
-	for (unsigned s = 0; s < radio->out.slots; s++) {
-		radio->power_db[s] = MIN(config->power_db + phy_ue_path_loss_db(ue), radio->max_db);
+	open_loop(ue, link);
+	for (unsigned s = 0; s < radio->out.slots; s++)
 		link->advance_chips[s] = ue->access.advance_chips;
-	}
 	link->open = true;
 	return 0;
 }
@@ -216,9 +227,7 @@ int phy_ue_send_slot(struct phy_ue *ue, struct phy_radio_link *radio, unsigned c
 	phy_radio_link_send(radio, &ue->job, PHY_UE_JOB_DB - radio->power_db[place], &whole);
 	if (!ue->job.slot->head.bursts)
 		return 0;
-	return phy_ue_radiate(ue, carrier,
-			      (double)phy_ue_time(ue, phy_tdd128_slot_start(number, NULL)) -
-				      advance_chips,
+	return phy_ue_radiate(ue, carrier, (double)phy_ue_slot_time(ue, number) - advance_chips,
 			      radio->power_db[place], err);
 }
 
@@ -233,6 +242,8 @@ int phy_ue_transmit(struct phy_ue *ue, struct phy_error *err)
 
 	if (ret || !link->radio.mux || ue->tick < link->config.start_tick)
 		return ret;
+	if (!link->radio.in.commands)
+		open_loop(ue, link);
 	ret = phy_radio_link_begin(&link->radio, ue->tick, err);
 	for (unsigned s = 0; s < link->radio.out.slots && !ret; s++)
 		ret = phy_ue_send_slot(ue, &link->radio, link->config.carrier, s,

@@ -37,7 +37,7 @@ struct phy_ue_cell {
 	struct phy_cell_config config;
 	uint64_t block_tick; /* at which that block began */
 	float beacon_dbm; /* of the whole P-CCPCH */
-	float signature_dbm; /* at which the Node B wants a first signature */
+	float signature_dbm; /* at which the Node B wants a first signature, or else message */
 	unsigned paging_indicator; /* this terminal's */
 };
 
@@ -73,6 +73,9 @@ int phy_ue_send(struct phy_ue *ue, unsigned trch, unsigned format, const uint8_t
  */
 int phy_ue_add_link(struct phy_ue *ue, enum phy_ue_link_id id, const struct phy_link_config *config,
 		    struct phy_error *err);
+
+/* Timing advance by the upper layer, for the modes whose layer 1 has none. Links start from it. */
+void phy_ue_set_advance(struct phy_ue *ue, float chips);
 
 /* Starts random access with a message. It ends by itself, whether the message arrived or not. */
 void phy_ue_access(struct phy_ue *ue, const uint8_t *bits);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* A terminal's random access at 1.28 Mcps: TR 25.928, clause 10.6.2.3. */
+/* A terminal's random access: TR 25.928, clause 10.6.2.3, and TS 25.224, clause 4.7. */
 #include <errno.h>
 
 #include "codes/codes.h"
@@ -32,13 +32,30 @@ static void back_off(struct phy_ue *ue)
 	ue->access.tick = ue->tick + nrand48(ue->random) % BACK_OFF_TICKS;
 }
 
+static void take_prach(struct phy_ue *ue, unsigned prach, uint64_t tick, float arrival_dbm)
+{
+	struct phy_ue_access *access = &ue->access;
+
+	access->state = PHY_UE_GRANTED;
+	access->tick = tick;
+	access->radio.out = access->prach[prach];
+	access->radio.power_db[0] =
+		MIN(arrival_dbm + phy_ue_path_loss_db(ue), PHY_UE_POWER_MAX_DBM) -
+		access->radio.out.phch[0].boost_db;
+}
+
 void phy_ue_access(struct phy_ue *ue, const uint8_t *bits)
 {
+	const struct phy_cell_config *config = &ue->cell.config;
+
 	if (!ue->access.plan || ue->access.state != PHY_UE_IDLE)
 		return;
-	memcpy(ue->access.message, bits, ue->cell.config.access.block_bits);
+	memcpy(ue->access.message, bits, config->access.block_bits);
 	ue->access.attempts = 0;
 	back_off(ue);
+	if (!phy_access_has_signatures(config))
+		take_prach(ue, nrand48(ue->random) % config->access.prachs, ue->access.tick,
+			   ue->cell.signature_dbm);
 }
 
 static int send_signature(struct phy_ue *ue, struct phy_error *err)
@@ -103,13 +120,8 @@ int phy_ue_access_hear(struct phy_ue *ue, const int8_t *soft, struct phy_error *
 	if (answer.signature != access->signature ||
 	    access->tick + answer.relative_subframe + 1 != ue->tick)
 		return 0;
-	access->state = PHY_UE_GRANTED;
-	access->tick = phy_rach_start(config, ue->tick);
+	take_prach(ue, prach, phy_rach_start(config, ue->tick), COMMAND_ZERO_DBM + answer.power);
 	access->advance_chips =
 		EARLY_CHIPS + (float)(answer.position - PHY_UPPCH_ON_TIME) / PHY_UPPCH_STEPS;
-	access->radio.out = access->prach[prach];
-	access->radio.power_db[0] = MIN(COMMAND_ZERO_DBM + answer.power + phy_ue_path_loss_db(ue),
-					PHY_UE_POWER_MAX_DBM) -
-				    access->radio.out.phch[0].boost_db;
 	return 0;
 }

@@ -3,21 +3,17 @@
  * A terminal's receiver. It detects every code that a slot may hold, on the default midambles, so
  * that other terminals' bursts are removed; the job finds which of them are there.
  */
-#include "codes/codes.h"
+
 #include "format/allocation.h"
 #include "terminal/ue_state.h"
 
-enum {
-	LEAD_CHIPS = 3 /* where the first path is kept in the window */,
-	BEACON_CODES = 4,
-	PLAIN_BITS = 88
-};
+enum { LEAD_CHIPS = 3 /* where the first path is kept in the window */ };
 
 static const float BEACON_GAIN = 0.25f, SIR_GAIN = 0.05f; /* of the filters */
 
 /* A slot that has been received. */
 struct heard_slot {
-	struct phy_slot_place code[PHY_SF_MAX + 1]; /* those that are no link's own */
+	struct phy_slot_place code[PHY_BURSTS_MAX + 1]; /* those that are no link's own */
 	float milliwatts; /* at full scale */
 };
 
@@ -31,19 +27,25 @@ static bool listens(const struct phy_ue *ue, const struct phy_ue_link *link, uns
 static void add_other_codes(struct phy_ue *ue, struct heard_slot *heard)
 {
 	struct phy_slot_job *job = &ue->job;
+	const unsigned factor = ue->mode->spreading_factor_max;
+	const unsigned bits = phy_plain_bits(ue->cell.config.mode);
 	uint32_t leaves = 0;
 
 	for (const struct utraphy_burst *burst = job->slot->burst;
 	     burst < job->slot->burst + job->slot->head.bursts; burst++)
 		leaves |= phy_code_leaves(burst->spreading_factor, burst->code);
-	for (unsigned code = 1; code <= PHY_SF_MAX; code++) {
+	for (unsigned code = 1; code <= factor; code++) {
 		struct utraphy_burst burst = phy_plain_burst(&ue->cell.config, job->number, code);
 
-		if (leaves & phy_code_leaves(PHY_SF_MAX, code))
+		if (leaves & phy_code_leaves(factor, code))
 			continue;
-		burst.gain = phy_gain_of(PHY_EXPECTED_DB);
+		/* Where the P-CCPCH has one code, the next is its copy from a second antenna. */
+		if (code == 2 && job->number == ue->cell.config.beacon_slot &&
+		    ue->cell.config.sch_case)
+			burst.midamble_shift = 2;
+		burst.gain = phy_gain_of(PHY_EXPECTED_DB + 10 * log10f(16.0f / factor));
 		heard->code[code] = phy_slot_job_end(job);
-		phy_slot_job_add(job, &burst, PLAIN_BITS);
+		phy_slot_job_add(job, &burst, bits);
 	}
 }
 
@@ -53,12 +55,12 @@ static void digitise(struct phy_ue *ue, struct heard_slot *heard)
 	struct utraphy_sample *samples = ue->samples.data;
 	float peak = 1e-30f;
 
-	for (unsigned p = 0; p < PHY_TDD128_SLOT_CHIPS; p++)
+	for (unsigned p = 0; p < ue->mode->slot_chips; p++)
 		peak = MAX(peak, MAX(fabsf(crealf(ue->chips[p])), fabsf(cimagf(ue->chips[p]))));
 
 	const float scale = INT16_MAX / peak;
 
-	for (unsigned p = 0; p < PHY_TDD128_SLOT_CHIPS; p++)
+	for (unsigned p = 0; p < ue->mode->slot_chips; p++)
 		samples[p] = (struct utraphy_sample){ (int16_t)(scale * crealf(ue->chips[p])),
 						      (int16_t)(scale * cimagf(ue->chips[p])) };
 	heard->milliwatts = peak * peak;
@@ -80,7 +82,7 @@ static void measure_beacon(struct phy_ue *ue, const struct heard_slot *heard)
 
 	if (!first)
 		return;
-	for (unsigned code = 1; code <= BEACON_CODES; code++)
+	for (unsigned code = 1; code <= ue->mode->spreading_factor_max / 4u; code++)
 		if (report_of(ue, heard, code))
 			milliwatts += heard->milliwatts *
 				      phy_report_ratio(report_of(ue, heard, code)->power_db);
@@ -96,13 +98,13 @@ static void measure_beacon(struct phy_ue *ue, const struct heard_slot *heard)
 
 static void read_paging(struct phy_ue *ue, const struct heard_slot *heard)
 {
-	const unsigned first = ue->cell.config.paging.code, half = ue->tick % 2;
+	const unsigned first = ue->cell.config.paging.code, half = ue->tick % ue->mode->subframes;
 
-	for (unsigned c = 0; c < PHY_PICH_CODES; c++)
+	for (unsigned c = 0; c < ue->pich.codes; c++)
 		ue->paging_score +=
 			phy_pich_score(&ue->pich, ue->cell.paging_indicator, half, c,
 				       phy_slot_job_soft(&ue->job, heard->code[first + c].bit));
-	if (!half)
+	if (half + 1 < ue->mode->subframes)
 		return;
 	if (ue->paging_score < -4 * UTRAPHY_SOFT_ONE)
 		ue->hooks.paged(ue->hooks.context);
@@ -123,7 +125,7 @@ static int read_common(struct phy_ue *ue, const struct heard_slot *heard, struct
 {
 	const unsigned slot = ue->job.number, fpach = ue->cell.config.access.fpach_code;
 
-	if (!slot)
+	if (slot == ue->cell.config.beacon_slot)
 		measure_beacon(ue, heard);
 	if (has_paging(ue, slot))
 		read_paging(ue, heard);
@@ -134,7 +136,8 @@ static int read_common(struct phy_ue *ue, const struct heard_slot *heard, struct
 
 static int hear_slot(struct phy_ue *ue, unsigned carrier, unsigned slot, struct phy_error *err)
 {
-	const bool common = !carrier && (!slot || has_paging(ue, slot) || has_answer(ue, slot));
+	const bool common = !carrier && (slot == ue->cell.config.beacon_slot ||
+					 has_paging(ue, slot) || has_answer(ue, slot));
 	struct heard_slot heard = { 0 };
 	bool default_midambles = true;
 
@@ -150,9 +153,8 @@ static int hear_slot(struct phy_ue *ue, unsigned carrier, unsigned slot, struct 
 	if (common || default_midambles)
 		add_other_codes(ue, &heard);
 	ue->hooks.hear(ue->hooks.context, carrier,
-		       phy_ue_time(ue, phy_tdd128_slot_start(slot, NULL)) + ue->window_chips -
-			       LEAD_CHIPS,
-		       PHY_TDD128_SLOT_CHIPS, ue->chips);
+		       phy_ue_slot_time(ue, slot) + ue->window_chips - LEAD_CHIPS,
+		       ue->mode->slot_chips, ue->chips);
 	digitise(ue, &heard);
 	phy_slot_job_receive(&ue->job, ue->queue, ue->samples);
 
@@ -212,7 +214,7 @@ int phy_ue_hear_tick(struct phy_ue *ue, struct phy_error *err)
 	const unsigned own_carrier = ue->link[PHY_UE_DEDICATED].config.carrier;
 	int ret = 0;
 
-	for (unsigned slot = 0; slot < PHY_TDD128_SLOTS && !ret; slot++) {
+	for (unsigned slot = 0; slot < ue->mode->slots && !ret; slot++) {
 		ret = hear_slot(ue, 0, slot, err);
 		if (!ret && own_carrier)
 			ret = hear_slot(ue, own_carrier, slot, err);

@@ -40,10 +40,11 @@ struct phy_ue_access {
 
 struct phy_ue {
 	struct phy_ue_hooks hooks;
+	const struct phy_mode *mode;
 	struct phy_queue *queue;
 	struct phy_slot_job job;
 	struct phy_buf samples;
-	float complex chips[PHY_TDD128_SUBFRAME_CHIPS];
+	float complex chips[PHY_SLOT_CHIPS_MAX];
 	unsigned short random[3];
 
 	struct phy_scanner *scanner; /* until it has camped */
@@ -68,7 +69,12 @@ static inline float phy_ue_path_loss_db(const struct phy_ue *ue)
 
 static inline int64_t phy_ue_time(const struct phy_ue *ue, unsigned chip)
 {
-	return ue->origin + (int64_t)ue->tick * PHY_TDD128_SUBFRAME_CHIPS + chip;
+	return ue->origin + (int64_t)ue->tick * ue->mode->subframe_chips + chip;
+}
+
+static inline int64_t phy_ue_slot_time(const struct phy_ue *ue, unsigned slot)
+{
+	return phy_ue_time(ue, phy_slot_start(ue->cell.config.mode, slot, NULL));
 }
 
 /* The power at which the terminal's transmit jobs run; its amplifier does the rest. */

@@ -52,4 +52,16 @@ static bool run_tdd128(void)
 	return measure("nodeb-tdd128", UTRAPHY_MODE_TDD128, 9);
 }
 
+static bool run_tdd384(void)
+{
+	return measure("nodeb-tdd384", UTRAPHY_MODE_TDD384, 2);
+}
+
+static bool run_tdd768(void)
+{
+	return measure("nodeb-tdd768", UTRAPHY_MODE_TDD768, 1);
+}
+
 BENCH("nodeb-tdd128", run_tdd128)
+BENCH("nodeb-tdd384", run_tdd384)
+BENCH("nodeb-tdd768", run_tdd768)

@@ -188,7 +188,8 @@ START_TEST(the_beacon_keeps_its_power_with_each_diversity)
 	struct phy_queue *queue;
 	struct phy_bch bch;
 
-	ck_assert(!phy_queue_open(&soft, &queue, NULL) && phy_slot_job_init(&job, queue, 1));
+	ck_assert(!phy_queue_open(&soft, &queue, NULL) &&
+		  phy_slot_job_init(&job, queue, config.mode, 1));
 
 	const struct phy_buf samples = phy_queue_alloc(queue, 4 * (size_t)PHY_TDD128_SLOT_CHIPS);
 
@@ -245,7 +246,8 @@ START_TEST(shared_links_take_turns_on_the_same_codes)
 	struct phy_slot_job job;
 	struct phy_queue *queue;
 
-	ck_assert(!phy_queue_open(&soft, &queue, NULL) && phy_slot_job_init(&job, queue, ANTENNAS));
+	ck_assert(!phy_queue_open(&soft, &queue, NULL) &&
+		  phy_slot_job_init(&job, queue, config.mode, ANTENNAS));
 	ck_assert(!phy_cctrch_new(&up, &plan, NULL) &&
 		  !phy_bearer_init(&radio.out, plan, &up, &config, 0, NULL));
 	radio.mux = phy_mux_new(plan);

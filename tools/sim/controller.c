@@ -6,21 +6,29 @@
 
 #include "error.h"
 #include "format/allocation.h"
-#include "mux/bearer.h"
+#include "mux/access.h"
 #include "mux/pich.h"
 #include "util.h"
 
-enum { BROADCAST_TICKS = 4, FRAME_TICKS = 2, SETUP_TICKS = 8 /* for the FACH to arrive */ };
+enum { BROADCAST_FRAMES = 2, SETUP_TICKS = 8 /* for the FACH to arrive */ };
 
-/* The Node B's noise is near -108 dBm. Uplink codes first arrive at this level, on one antenna. */
-enum { SIGNATURE_DBM = -108, ARRIVAL_DBM = -108 };
+/*
+ * The levels, on one antenna, at which uplink codes first arrive. The Node B's noise is near
+ * -108 dBm. With no closed loop, as at 3.84 and 7.68 Mcps, they stay there and need a margin.
+ */
+enum { CLOSED_LOOP_DBM = -108, OPEN_LOOP_DBM = -102, ADVANCE_STEP_CHIPS = 4 };
+
+static int arrival_dbm(const struct sim_controller *controller)
+{
+	return phy_access_has_signatures(&controller->config) ? CLOSED_LOOP_DBM : OPEN_LOOP_DBM;
+}
 
 static int add_fach(struct sim_controller *controller, struct phy_error *err)
 {
 	struct phy_cctrch_config fach;
 	struct phy_link_config link;
 
-	sim_fach_config(controller->config.mode, &fach);
+	sim_fach_config(&controller->config, &fach);
 	phy_link_defaults(&link, sizeof(link));
 	link.kind = PHY_LINK_COMMON;
 	link.downlink = &fach;
@@ -103,19 +111,22 @@ static uint32_t leaves_of(const struct phy_cctrch_config *config,
 	return all;
 }
 
-/* Finds room, filling the code tree from its left in all slots alike. Slot 0 is left out. */
+/* Finds room, filling the code tree from its left in all slots alike. The beacon's is left out. */
 static bool place(struct sim_controller *controller, unsigned carrier, unsigned direction,
 		  struct sim_placement *placement, struct phy_cctrch_config *config)
 {
 	const uint32_t leaves = leaves_of(&controller->reference[direction], NULL);
-	unsigned width = 2; /* a midamble's worth */
+	unsigned width = PHY_TREE_LEAVES / 8; /* a midamble's worth */
 
 	while (width < PHY_TREE_LEAVES && leaves >> width)
 		width *= 2;
 	placement->reference = controller->service.reference[direction];
 	for (placement->leaf = 0; placement->leaf < PHY_TREE_LEAVES; placement->leaf += width) {
-		for (placement->slot = 1; placement->slot < PHY_CELL_SLOTS_MAX; placement->slot++) {
+		for (placement->slot = 0;
+		     placement->slot < phy_mode_get(controller->config.mode)->slots;
+		     placement->slot++) {
 			if ((controller->config.uplink_slots >> placement->slot & 1) == direction ||
+			    placement->slot == controller->config.beacon_slot ||
 			    controller->leaves[carrier][placement->slot] &
 				    leaves << placement->leaf)
 				continue;
@@ -128,19 +139,22 @@ static bool place(struct sim_controller *controller, unsigned carrier, unsigned 
 }
 
 /* Terminals are dealt to the carriers in turn. Returns 0, also where there is no room. */
-static int admit(struct sim_controller *controller, unsigned terminal, uint64_t tick,
-		 struct phy_error *err)
+static int admit(struct sim_controller *controller, unsigned terminal,
+		 const struct phy_indication *message, struct phy_error *err)
 {
+	const uint64_t tick = message->tick;
 	struct phy_link_config link = controller->service.link;
 	struct sim_call *call = &controller->call[terminal];
 	struct phy_cctrch_config config[2];
 	struct sim_setup setup = {
 		.terminal = terminal,
+		.advance_chips = (unsigned)fmaxf(message->measurement.timing_chips, 0) /
+				 ADVANCE_STEP_CHIPS * ADVANCE_STEP_CHIPS,
 		.timing_step = link.timing_step,
 		.timing_ticks = link.timing_ticks,
 		.pause_frames = link.pause_frames,
 		.power_step_db = link.power_step_db,
-		.arrival_below_dbm = -ARRIVAL_DBM,
+		.arrival_below_dbm = -arrival_dbm(controller),
 		.sir_target_db = controller->service.downlink_sir_db,
 	};
 
@@ -179,7 +193,7 @@ static int take_request(struct sim_controller *controller, const struct phy_indi
 	}
 
 	struct sim_call *call = &controller->call[terminal];
-	const int ret = call->link < 0 ? admit(controller, terminal, message->tick, err) : 0;
+	const int ret = call->link < 0 ? admit(controller, terminal, message, err) : 0;
 
 	call->needs_setup = call->link >= 0;
 	return ret;
@@ -213,9 +227,9 @@ static void broadcast(const struct sim_controller *controller, uint64_t tick)
 	const struct phy_ue_cell info = {
 		.config = controller->config,
 		.block_tick = tick % PHY_CYCLE_TICKS,
-		.beacon_dbm =
-			SIM_TRANSMIT_FULL_SCALE_DBM + controller->config.beacon_db + 10 * log10f(2),
-		.signature_dbm = SIGNATURE_DBM,
+		.beacon_dbm = SIM_TRANSMIT_FULL_SCALE_DBM + controller->config.beacon_db +
+			      10 * log10f(controller->config.sch_case ? 1 : 2),
+		.signature_dbm = arrival_dbm(controller),
 	};
 	uint8_t bits[PHY_CELL_BCH_BITS];
 
@@ -231,7 +245,9 @@ static int signal_frame(struct sim_controller *controller, struct phy_error *err
 
 	for (unsigned t = 1; t < controller->paged_end && symbols; t += 2)
 		if (controller->call[t].link < 0)
-			phy_cell_page(controller->cell, t % (PHY_PICH_BITS / 2 / symbols), NULL);
+			phy_cell_page(controller->cell,
+				      t % phy_pich_indicators(controller->config.mode, symbols),
+				      NULL);
 	for (struct sim_call *call = controller->call; call < controller->call + SIM_TERMINALS_MAX;
 	     call++) {
 		if (!call->needs_setup)
@@ -272,9 +288,10 @@ static int send_down(void *context, unsigned trch, unsigned format, const uint8_
 
 int sim_controller_request(struct sim_controller *controller, uint64_t tick, struct phy_error *err)
 {
-	int ret = tick % FRAME_TICKS ? 0 : signal_frame(controller, err);
+	const unsigned frame_ticks = phy_mode_get(controller->config.mode)->subframes;
+	int ret = tick % frame_ticks ? 0 : signal_frame(controller, err);
 
-	if (tick % BROADCAST_TICKS == 0)
+	if (tick % (BROADCAST_FRAMES * frame_ticks) == 0)
 		broadcast(controller, tick);
 	if (controller->service.external || tick >= controller->end_tick)
 		return ret;

@@ -6,14 +6,13 @@
 
 #include "dsp/vector.h"
 #include "error.h"
-#include "sim/multipath.h"
+
 #include "util.h"
 
 enum {
-	TICK_CHIPS = PHY_TDD128_SUBFRAME_CHIPS,
-	ECHO_CHIPS = 64, /* past the latest path of any profile, and its pulse */
-	PAST_CHIPS = 512, /* of the tick before, which distant terminals still hear */
-	LISTEN_CHIPS = 128, /* into the next tick, by when this one has reached every terminal */
+	ECHO_CHIPS = 128, /* past the latest path of any profile, and its pulse */
+	PAST_CHIPS = 2048, /* of the tick before, which distant terminals still hear */
+	LISTEN_CHIPS = 320, /* into the next tick, by when this one has reached every terminal */
 };
 
 static const double LIGHT_KM_S = 299792.458, FAR_KM_MAX = 11;
@@ -22,6 +21,7 @@ static const float NODE_B_NOISE_DBM = -108, TERMINAL_NOISE_DBM = -104;
 struct sim_crowd {
 	struct phy_cell_config cell;
 	unsigned terminals;
+	int64_t tick_chips;
 	struct sim_terminal *terminal;
 	struct sim_random random;
 	struct phy_vector_kernels kernels;
@@ -49,7 +49,7 @@ static void hear(void *context, unsigned carrier, int64_t time, unsigned count,
 	const int64_t arrival = time - terminal->clock - crowd->tick_time;
 	const int64_t first =
 		MAX(arrival - (int64_t)terminal->delay_chips - ECHO_CHIPS, -PAST_CHIPS);
-	const int64_t end = MIN(arrival + count + SIM_PULSE_REACH, TICK_CHIPS);
+	const int64_t end = MIN(arrival + count + SIM_PULSE_REACH, crowd->tick_chips);
 	const struct sim_pass pass = {
 		.time_chips = (double)(crowd->tick_time + arrival),
 		.delay_chips = terminal->delay_chips + (double)(first - arrival),
@@ -76,7 +76,7 @@ static void send(void *context, unsigned carrier, double time, unsigned count,
 	const double arrival = time - (double)(terminal->clock + crowd->tick_time) +
 			       terminal->delay_chips + crowd->cell.lead_chips;
 	const int64_t first = MAX((int64_t)arrival - SIM_PULSE_REACH, 0);
-	const int64_t end = MIN((int64_t)arrival + count + ECHO_CHIPS, TICK_CHIPS);
+	const int64_t end = MIN((int64_t)arrival + count + ECHO_CHIPS, crowd->tick_chips);
 	const struct sim_pass pass = {
 		.time_chips = (double)(crowd->tick_time + first),
 		.delay_chips = arrival - (double)first,
@@ -114,7 +114,8 @@ static int add_terminal(struct sim_crowd *crowd, const struct sim_crowd_params *
 	};
 
 	/* It is switched on somewhere in the first tick. */
-	const int64_t now = terminal->clock + sim_random_int(&crowd->random, 0, TICK_CHIPS - 1);
+	const int64_t now =
+		terminal->clock + sim_random_int(&crowd->random, 0, crowd->tick_chips - 1);
 
 	return sim_handset_start(&terminal->handset, crowd->cell.mode, now,
 				 sim_random_u64(&crowd->random), err);
@@ -128,11 +129,14 @@ static int populate(struct sim_crowd *crowd, const struct sim_crowd_params *para
 
 	crowd->terminal = phy_zalloc(MAX(params->terminals, 1) * sizeof(*crowd->terminal));
 	for (unsigned c = 0; c < crowd->cell.carriers; c++) {
-		crowd->uplink[c] = calloc(TICK_CHIPS, row_bytes);
-		crowd->downlink[c] = calloc(PAST_CHIPS + TICK_CHIPS, row_bytes);
+		crowd->uplink[c] = calloc(crowd->tick_chips, row_bytes);
+		crowd->downlink[c] = calloc(PAST_CHIPS + crowd->tick_chips, row_bytes);
 		if (!crowd->terminal || !crowd->uplink[c] || !crowd->downlink[c])
 			return phy_fail(err, -ENOMEM, "no memory for the terminals");
 	}
+	/* The noise needs a channel's kernels, also where there is no terminal. */
+	if (crowd->terminal)
+		sim_kernels_init(&crowd->terminal->fading.kernels, phy_cpu_detect());
 	while (crowd->terminals < params->terminals && !ret)
 		ret = add_terminal(crowd, params, crowd->terminals++, err);
 	return ret;
@@ -153,6 +157,7 @@ int sim_crowd_new(const struct sim_crowd_params *params, const struct phy_cell_c
 	if (!made)
 		return phy_fail(err, -ENOMEM, "no memory for the terminals");
 	made->cell = *cell;
+	made->tick_chips = phy_mode_get(cell->mode)->subframe_chips;
 	made->random.state = params->seed;
 	phy_vector_init(&made->kernels, phy_cpu_detect());
 
@@ -184,20 +189,37 @@ struct sim_terminal *sim_crowd_terminal(struct sim_crowd *crowd, unsigned number
 	return number < crowd->terminals ? &crowd->terminal[number] : NULL;
 }
 
+/* The Node B listens in its uplink slots, and in what lies between the DwPTS and slot 1. */
+static void digitise(struct sim_crowd *crowd, const float complex *air,
+		     struct utraphy_sample *samples)
+{
+	const float noise = 32768 * amplitude(NODE_B_NOISE_DBM - SIM_RECEIVE_FULL_SCALE_DBM);
+	const size_t antennas = crowd->cell.antennas,
+		     slot_chips = phy_mode_get(crowd->cell.mode)->slot_chips;
+
+	for (unsigned left = crowd->cell.uplink_slots; left; left &= left - 1) {
+		const unsigned slot = __builtin_ctz(left),
+			       start = phy_slot_start(crowd->cell.mode, slot, NULL);
+		const bool has_uppts = slot == 1 && crowd->cell.mode == UTRAPHY_MODE_TDD128;
+		const size_t first =
+			antennas *
+			(has_uppts ? PHY_TDD128_DWPTS_START + PHY_TDD128_DWPTS_CHIPS : start);
+
+		sim_fading_digitise(&crowd->terminal->fading, &crowd->random, air + first,
+				    noise * noise, samples + first,
+				    antennas * (start + slot_chips) - first);
+	}
+}
+
 int sim_crowd_transmit(struct sim_crowd *crowd, uint64_t tick, bool quiet, struct phy_cell *cell,
 		       struct phy_error *err)
 {
-	const float noise = 32768 * amplitude(NODE_B_NOISE_DBM - SIM_RECEIVE_FULL_SCALE_DBM);
-	const unsigned antennas = crowd->cell.antennas,
-		       last_slot = 31 - __builtin_clz(crowd->cell.uplink_slots);
-	/* The Node B listens from the end of the DwPTS to the switching point. */
-	const size_t first = (size_t)antennas * (PHY_TDD128_DWPTS_START + PHY_TDD128_DWPTS_CHIPS);
-	const size_t end =
-		(size_t)antennas * (phy_tdd128_slot_start(last_slot, NULL) + PHY_TDD128_SLOT_CHIPS);
 
-	crowd->tick_time = (int64_t)tick * TICK_CHIPS;
+	const unsigned antennas = crowd->cell.antennas;
+
+	crowd->tick_time = (int64_t)tick * crowd->tick_chips;
 	for (unsigned c = 0; c < crowd->cell.carriers; c++)
-		memset(crowd->uplink[c], 0, sizeof(float complex) * TICK_CHIPS * antennas);
+		memset(crowd->uplink[c], 0, sizeof(float complex) * crowd->tick_chips * antennas);
 	for (unsigned t = 0; t < crowd->terminals; t++) {
 		const int ret = sim_handset_transmit(&crowd->terminal[t].handset, quiet, err);
 
@@ -205,8 +227,7 @@ int sim_crowd_transmit(struct sim_crowd *crowd, uint64_t tick, bool quiet, struc
 			return phy_fail_in(err, ret, "terminal %u", t);
 	}
 	for (unsigned c = 0; c < crowd->cell.carriers; c++)
-		sim_digitise(&crowd->random, crowd->uplink[c] + first, noise * noise,
-			     phy_cell_uplink(cell, c) + first, end - first);
+		digitise(crowd, crowd->uplink[c], phy_cell_uplink(cell, c));
 	return 0;
 }
 
@@ -214,9 +235,9 @@ int sim_crowd_receive(struct sim_crowd *crowd, uint64_t tick, const struct phy_c
 		      struct phy_error *err)
 {
 	const size_t past = (size_t)PAST_CHIPS * crowd->cell.antennas,
-		     whole = (size_t)TICK_CHIPS * crowd->cell.antennas;
+		     whole = (size_t)crowd->tick_chips * crowd->cell.antennas;
 
-	crowd->tick_time = (int64_t)tick * TICK_CHIPS;
+	crowd->tick_time = (int64_t)tick * crowd->tick_chips;
 	for (unsigned c = 0; c < crowd->cell.carriers; c++) {
 		memcpy(crowd->downlink[c], crowd->downlink[c] + whole,
 		       past * sizeof(float complex));
@@ -226,7 +247,7 @@ int sim_crowd_receive(struct sim_crowd *crowd, uint64_t tick, const struct phy_c
 		struct sim_terminal *terminal = &crowd->terminal[t];
 		const int ret = sim_handset_receive(
 			&terminal->handset,
-			terminal->clock + crowd->tick_time + TICK_CHIPS + LISTEN_CHIPS, err);
+			terminal->clock + crowd->tick_time + crowd->tick_chips + LISTEN_CHIPS, err);
 
 		if (ret)
 			return phy_fail_in(err, ret, "terminal %u", t);

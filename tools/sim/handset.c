@@ -36,11 +36,12 @@ static void take_broadcast(void *context, unsigned mode, unsigned code, const ui
 	cell.config.mode = mode;
 	cell.config.code = code;
 	if (cell.config.paging.indicator_symbols)
-		cell.paging_indicator = handset->number %
-					(PHY_PICH_BITS / 2 / cell.config.paging.indicator_symbols);
+		cell.paging_indicator =
+			handset->number %
+			phy_pich_indicators(mode, cell.config.paging.indicator_symbols);
 	else
 		handset->waits_for_paging = false;
-	sim_fach_config(mode, &fach);
+	sim_fach_config(&cell.config, &fach);
 	phy_link_defaults(&link, sizeof(link));
 	link.downlink = &fach;
 	handset->status = phy_ue_camp(handset->ue, &cell, &handset->error);
@@ -77,6 +78,8 @@ static int connect_to(struct sim_handset *handset, const struct sim_setup *setup
 	link.power_step_db = setup->power_step_db;
 	link.power_db = -(float)setup->arrival_below_dbm;
 	link.sir_target_db = setup->sir_target_db;
+	if (handset->config[UTRAPHY_UPLINK].mode != UTRAPHY_MODE_TDD128)
+		phy_ue_set_advance(handset->ue, setup->advance_chips);
 	handset->connected = true;
 	return phy_ue_add_link(handset->ue, PHY_UE_DEDICATED, &link, err);
 }

@@ -2,12 +2,13 @@
 #include "sim/protocol.h"
 
 #include <errno.h>
+#include <math.h>
 
 #include "error.h"
-#include "mux/bearer.h"
+#include "format/allocation.h"
 #include "util.h"
 
-enum { REQUEST = 0xa5, SETUP = 0x5a, FACH_FIRST_CODE = 9, FACH_CODES = 4 };
+enum { REQUEST = 0xa5, SETUP = 0x5a };
 
 /* One function describes a message, for writing and for reading. */
 struct codec {
@@ -44,6 +45,8 @@ static void code_info(struct codec *c, struct phy_ue_cell *cell)
 	FIELD(c, cell->block_tick, 13);
 	level(c, &cell->beacon_dbm);
 	level(c, &cell->signature_dbm);
+	FIELD(c, config->sch_case, 2);
+	FIELD(c, config->beacon_slot, 4);
 	FIELD(c, config->uplink_slots, PHY_CELL_SLOTS_MAX);
 	for (unsigned slot = 0; slot < PHY_CELL_SLOTS_MAX; slot++)
 		FIELD(c, config->kcell[slot], 5);
@@ -103,6 +106,7 @@ static bool code_setup(struct codec *c, struct sim_setup *setup)
 		FIELD(c, setup->placement[direction].slot, 4);
 		FIELD(c, setup->placement[direction].leaf, 5);
 	}
+	FIELD(c, setup->advance_chips, 9);
 	FIELD(c, setup->timing_step, 4);
 	FIELD(c, setup->timing_ticks, 4);
 	FIELD(c, setup->pause_frames, 5);
@@ -125,14 +129,15 @@ bool sim_setup_read(const uint8_t bits[SIM_MESSAGE_BITS], struct sim_setup *setu
 	return code_setup(&(struct codec){ .in = bits }, setup);
 }
 
-void sim_fach_config(enum utraphy_mode mode, struct phy_cctrch_config *config)
+void sim_fach_config(const struct phy_cell_config *cell, struct phy_cctrch_config *config)
 {
 	enum { WITH_TFCI = 2 };
+	const struct phy_mode *mode = phy_mode_get(cell->mode);
 
 	memset(config, 0, sizeof(*config));
-	config->mode = mode;
+	config->mode = cell->mode;
 	config->direction = UTRAPHY_DOWNLINK;
-	config->puncturing_limit_percent = 100;
+	config->puncturing_limit_percent = 80;
 	config->trchs = 1;
 	config->trch[0] = (struct phy_trch){
 		.code = UTRAPHY_CODE_CONV_1_3,
@@ -144,9 +149,11 @@ void sim_fach_config(enum utraphy_mode mode, struct phy_cctrch_config *config)
 	};
 	config->combinations = 2;
 	config->combination[1][0] = 1;
-	for (; config->phchs < FACH_CODES; config->phchs++)
+	for (; config->phchs < 2 * mode->subframes; config->phchs++)
 		config->phch[config->phchs] =
-			(struct phy_phch){ .code = FACH_FIRST_CODE + config->phchs };
+			(struct phy_phch){ .slot = cell->beacon_slot,
+					   .code = mode->spreading_factor_max / 2 + 1 +
+						   config->phchs };
 	config->phch[0].slot_format = WITH_TFCI;
 }
 
@@ -176,7 +183,7 @@ int sim_placement_config(const struct sim_placement *placement, struct phy_cctrc
 		phy_format_get(config->mode, config->direction, config->modulation,
 			       phch->slot_format, &format, NULL);
 		phch->slot += placement->slot - first_slot;
-		phch->code += placement->leaf * format.spreading_factor / 16;
+		phch->code += placement->leaf * format.spreading_factor / PHY_TREE_LEAVES;
 	}
 	return 0;
 }

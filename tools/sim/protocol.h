@@ -19,12 +19,13 @@ enum { SIM_MESSAGE_BITS = 168, SIM_BLOCK_BITS_MAX = 1 << 16 /* of a TTI */ };
 /* Where a reference channel is moved to. */
 struct sim_placement {
 	unsigned reference; /* as phy_reference_name() numbers them */
-	unsigned slot, leaf; /* the first of each; leaves of the code tree count from 0 */
+	unsigned slot, leaf; /* the first of each; the 32 leaves of the code tree count from 0 */
 };
 
 struct sim_setup {
 	unsigned terminal, carrier, start_tick;
 	struct sim_placement placement[2]; /* by direction */
+	unsigned advance_chips; /* where layer 1 does not find it */
 	unsigned timing_step, timing_ticks, pause_frames, power_step_db;
 	unsigned arrival_below_dbm,
 		sir_target_db; /* of the first uplink burst; and of the downlink */
@@ -41,7 +42,7 @@ bool sim_request_read(const uint8_t bits[SIM_MESSAGE_BITS], unsigned *terminal);
 bool sim_setup_read(const uint8_t bits[SIM_MESSAGE_BITS], struct sim_setup *setup);
 
 /* The FACH, which has a fixed place. */
-void sim_fach_config(enum utraphy_mode mode, struct phy_cctrch_config *config);
+void sim_fach_config(const struct phy_cell_config *cell, struct phy_cctrch_config *config);
 
 /* The number of a reference channel; past the last where there is none of that name. */
 unsigned sim_reference_number(const char *name);

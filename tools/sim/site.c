@@ -6,6 +6,7 @@
 #include "error.h"
 #include "mux/radio_link.h"
 #include "sim/fading.h"
+#include "sim/multipath.h"
 #include "sim/protocol.h"
 #include "sim/stopwatch.h"
 #include "sim/traffic.h"
@@ -27,7 +28,9 @@ static const struct workload {
 	const char *reference[2]; /* by direction */
 	float noise_db; /* for a block error rate near 1% */
 } workloads[] = {
-	{ UTRAPHY_MODE_TDD128, 3, 3, 8, { "ul-12.2k-sf16", "dl-12.2k" }, -16 },
+	{ UTRAPHY_MODE_TDD128, 3, 3, 8, { "ul-12.2k-sf16", "dl-12.2k" }, -15.8f },
+	{ UTRAPHY_MODE_TDD384, 1, 1, 2, { "tdd384-ul-12.2k-two", "tdd384-dl-12.2k" }, -20.7f },
+	{ UTRAPHY_MODE_TDD768, 1, 1, 2, { "tdd768-ul-12.2k-two", "tdd768-dl-12.2k" }, -20.7f },
 };
 
 /* A terminal's uplink, its downlink, or both. */
@@ -53,6 +56,7 @@ struct parcel {
 
 struct sim_site {
 	const struct workload *workload;
+	const struct phy_mode *mode;
 	struct phy_cell_config config;
 	struct phy_cctrch_config reference[2];
 	struct phy_cctrch *plan; /* the terminals' */
@@ -63,8 +67,7 @@ struct sim_site {
 	struct phy_slot_job job;
 	struct phy_buf samples;
 	struct sim_random random;
-	float complex chips[PHY_TDD128_SLOT_CHIPS],
-		air[PHY_TDD128_SLOT_CHIPS * UTRAPHY_ANTENNAS_MAX];
+	float complex chips[PHY_SLOT_CHIPS_MAX], air[SIM_SLOT_SAMPLES_MAX];
 
 	struct parcel down[BLOCKS_MAX], up[BLOCKS_MAX];
 	unsigned downs, ups;
@@ -86,7 +89,7 @@ static int add_user(struct sim_site *site, struct sector *sector, unsigned carri
 	for (unsigned direction = 0; direction < 2; direction++) {
 		const struct sim_placement placement = {
 			sim_reference_number(site->workload->reference[direction]),
-			slots[direction], 2 * place
+			slots[direction], 4 * place
 		};
 
 		if (slots[direction] < 0)
@@ -104,7 +107,7 @@ static int add_user(struct sim_site *site, struct sector *sector, unsigned carri
 
 	if (ret < 0 || !link.uplink)
 		return MIN(ret, 0);
-	if (sim_profile_get("case3", PHY_TDD128_CHIP_RATE, &profile, err))
+	if (sim_profile_get("case3", site->mode->chip_rate, &profile, err))
 		return -EINVAL;
 	sim_fading_init(&user->fading, &profile, site->config.antennas,
 			sim_random_u64(&site->random));
@@ -126,7 +129,7 @@ static int take_slot(unsigned *slots)
 static int load_carrier(struct sim_site *site, struct sector *sector, unsigned carrier,
 			struct phy_error *err)
 {
-	unsigned up = site->config.uplink_slots, down = ~up & ((1u << PHY_TDD128_SLOTS) - 1);
+	unsigned up = site->config.uplink_slots, down = ~up & ((1u << site->mode->slots) - 1);
 	int ret = 0;
 
 	while ((up || down) && !ret) {
@@ -144,6 +147,8 @@ static int build(struct sim_site *site, const struct phy_queue_params *queue, st
 	const struct workload *workload = site->workload;
 	int ret = phy_cell_defaults(&site->config, sizeof(site->config), workload->mode, err);
 
+	site->mode = phy_mode_get(workload->mode);
+	memset(site->config.kcell, PER_SLOT, site->mode->slots);
 	site->config.antennas = workload->antennas;
 	site->config.carriers = 1 + workload->carriers;
 	for (unsigned direction = 0; direction < 2 && !ret; direction++)
@@ -155,7 +160,7 @@ static int build(struct sim_site *site, const struct phy_queue_params *queue, st
 		ret = phy_queue_open(&soft, &site->queue, err);
 	if (ret)
 		return ret;
-	phy_slot_job_init(&site->job, site->queue, 1);
+	phy_slot_job_init(&site->job, site->queue, workload->mode, 1);
 	site->samples = phy_queue_alloc(site->queue,
 					ARRAY_SIZE(site->chips) * sizeof(struct utraphy_sample));
 	for (struct sector *sector = site->sector;
@@ -230,7 +235,7 @@ static int send_user(struct sim_site *site, struct user *user, unsigned slot, st
 {
 	static const struct utraphy_sample whole = { UTRAPHY_WEIGHT_ONE, 0 };
 	const struct utraphy_sample *samples = site->samples.data;
-	const unsigned chips = PHY_TDD128_SLOT_CHIPS;
+	const unsigned chips = site->mode->slot_chips;
 	int ret = sim_flow_send(&user->flow[UTRAPHY_UPLINK], site->tick, put_up, user->radio.mux,
 				err);
 
@@ -245,7 +250,7 @@ static int send_user(struct sim_site *site, struct user *user, unsigned slot, st
 	for (unsigned p = 0; p < chips; p++)
 		site->chips[p] = (float)samples[p].i + I * (float)samples[p].q;
 	sim_fading_uplink(&user->fading,
-			  &(struct sim_pass){ (double)site->tick * PHY_TDD128_SUBFRAME_CHIPS,
+			  &(struct sim_pass){ (double)site->tick * site->mode->subframe_chips,
 					      site->config.lead_chips, 1, chips, chips },
 			  site->chips, site->air);
 	return ret;
@@ -258,14 +263,14 @@ static int make_uplink(struct sim_site *site, struct sector *sector, unsigned ca
 	const size_t antennas = site->config.antennas;
 	int ret = 0;
 
-	memset(site->air, 0, sizeof(site->air));
+	memset(site->air, 0, sizeof(site->air[0]) * site->mode->slot_chips * antennas);
 	for (struct user *user = sector->user; user < sector->user + sector->users && !ret; user++)
 		if (user->carrier == carrier && phy_bearer_slot(&user->radio.out, slot))
 			ret = send_user(site, user, slot, err);
 	sim_fading_digitise(&sector->user->fading, &site->random, site->air, noise,
 			    phy_cell_uplink(sector->cell, carrier) +
-				    phy_tdd128_slot_start(slot, NULL) * antennas,
-			    PHY_TDD128_SLOT_CHIPS * antennas);
+				    phy_slot_start(site->config.mode, slot, NULL) * antennas,
+			    site->mode->slot_chips * antennas);
 	return ret;
 }
 

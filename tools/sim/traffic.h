@@ -27,7 +27,7 @@ void sim_flow_check(struct sim_flow *flow, const struct phy_indication *blocks, 
 
 static inline unsigned sim_tick_ms(enum utraphy_mode mode)
 {
-	return mode == UTRAPHY_MODE_TDD128 ? 5 : 10;
+	return 10 / phy_mode_get(mode)->subframes;
 }
 
 /* The ticks in a transport channel's TTI, and in the longest. */

@@ -26,6 +26,8 @@ void bench_result(struct bench_run *run, const char *name, double value, const c
 	X(detect) \
 	X(carrier) \
 	X(nodeb_tdd128) \
+	X(nodeb_tdd384) \
+	X(nodeb_tdd768) \
 	X(viterbi) \
 	X(turbo) \
 	X(mux) \

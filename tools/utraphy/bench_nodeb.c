@@ -32,6 +32,20 @@ static int run_tdd128(struct bench_run *run, struct phy_error *err)
 	return run_site(run, bench_nodeb_tdd128.name, UTRAPHY_MODE_TDD128, err);
 }
 
+static int run_tdd384(struct bench_run *run, struct phy_error *err)
+{
+	return run_site(run, bench_nodeb_tdd384.name, UTRAPHY_MODE_TDD384, err);
+}
+
+static int run_tdd768(struct bench_run *run, struct phy_error *err)
+{
+	return run_site(run, bench_nodeb_tdd768.name, UTRAPHY_MODE_TDD768, err);
+}
+
+const struct bench bench_nodeb_tdd384 = { "nodeb-tdd384",
+					  "a loaded 2-antenna carrier of 3.84 Mcps, likewise",
+					  run_tdd384 };
+const struct bench bench_nodeb_tdd768 = { "nodeb-tdd768", "the same at 7.68 Mcps", run_tdd768 };
 const struct bench bench_nodeb_tdd128 = {
 	"nodeb-tdd128", "a loaded 8-antenna carrier, from blocks to samples and back", run_tdd128
 };

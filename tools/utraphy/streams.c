@@ -39,13 +39,14 @@ static int open_input(struct streams *streams, const struct stream_paths *paths,
 int streams_open(struct streams *streams, const struct stream_paths *paths,
 		 const struct phy_cell_config *config, struct phy_error *err)
 {
-	const struct iq_params params = { paths->format, PHY_TDD128_CHIP_RATE,
+	const struct phy_mode *mode = phy_mode_get(config->mode);
+	const struct iq_params params = { paths->format, mode->chip_rate,
 					  config->antennas * config->carriers };
 	int ret = 0;
 
 	*streams = (struct streams){ .antennas = config->antennas,
 				     .carriers = config->carriers,
-				     .chips = PHY_TDD128_SUBFRAME_CHIPS };
+				     .chips = mode->subframe_chips };
 	streams->tick = calloc(tick_samples(streams), sizeof(*streams->tick));
 	if (!streams->tick)
 		return phy_fail(err, -ENOMEM, "no memory for a tick of samples");
