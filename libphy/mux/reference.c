@@ -74,6 +74,12 @@ static const struct reference {
 	  { { 2, 1, 0 } }, { WIDE_SPEECH } }
 	WIDE("tdd384-", UTRAPHY_MODE_TDD384),
 	WIDE("tdd768-", UTRAPHY_MODE_TDD768),
+
+/* The terminal's: TS 25.102, Annex A.2. */
+#define DOWN384 UTRAPHY_MODE_TDD384, UTRAPHY_DOWNLINK, UTRAPHY_QPSK
+	{ "tdd384-dl-64k",  DOWN384, 55, 1, 1, 3, { { 5, 1, 0 } }, { WIDE_DATA(1, 1280) } },
+	{ "tdd384-dl-144k", DOWN384, 52, 1, 1, 8, { { 9, 1, 5 } }, { WIDE_DATA(1, 2880) } },
+	{ "tdd384-dl-384k", DOWN384, 55, 1, 3, 8, { { 8, 1, 5 } }, { WIDE_DATA(2, 3840) } },
 	/* clang-format on */
 };
 

@@ -30,7 +30,7 @@ class SimTest(CommandTest):
     def test_requirements_are_those_of_the_sheet(self):
         sheet = (SHARED / "spec/conformance.md").read_text().replace("−", "-")
         cases = self.cases()
-        for mode, heading in (("tdd128", "### 1.28 Mcps"),):
+        for mode, heading in ("tdd128", "### 1.28 Mcps"), ("tdd384", "### 3.84 Mcps"):
             table = sheet.split(heading)[1].split("| case 3 |\n")[1].splitlines()[1:5]
             for row in table:
                 rate, *cells = (cell.strip() for cell in row.strip("|").split("|"))

@@ -46,6 +46,9 @@ static const struct {
 	{ "tdd768-ul-384k", 3, { 11580, 60 }, { 6420, 60 } },
 	{ "tdd768-ul-12.2k-two", 2, { 402, 90 }, { 376, 94 } },
 	{ "tdd768-dl-12.2k", 2, { 402, 90 }, { 378, 94 } },
+	{ "tdd384-dl-64k", 5, { 1950, 60 }, { 1141, 63 } },
+	{ "tdd384-dl-144k", 9, { 4350, 60 }, { 2408, 60 } },
+	{ "tdd384-dl-384k", 24, { 11580, 60 }, { 6547, 61 } },
 };
 
 START_TEST(reference_channels_have_their_bit_counts_and_run)

@@ -7,6 +7,8 @@
 /* clang-format off */
 #define FAMILIES(X) \
 	X(tdd128) \
+	X(tdd384) \
+	X(tdd768) \
 	/* end */
 /* clang-format on */
 
