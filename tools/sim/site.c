@@ -29,8 +29,8 @@ static const struct workload {
 	float noise_db; /* for a block error rate near 1% */
 } workloads[] = {
 	{ UTRAPHY_MODE_TDD128, 3, 3, 8, { "ul-12.2k-sf16", "dl-12.2k" }, -15.8f },
-	{ UTRAPHY_MODE_TDD384, 1, 1, 2, { "tdd384-ul-12.2k-two", "tdd384-dl-12.2k" }, -20.7f },
-	{ UTRAPHY_MODE_TDD768, 1, 1, 2, { "tdd768-ul-12.2k-two", "tdd768-dl-12.2k" }, -20.7f },
+	{ UTRAPHY_MODE_TDD384, 1, 1, 2, { "tdd384-ul-12.2k-two", "tdd384-dl-12.2k" }, -20.2f },
+	{ UTRAPHY_MODE_TDD768, 1, 1, 2, { "tdd768-ul-12.2k-two", "tdd768-dl-12.2k" }, -20.2f },
 };
 
 /* A terminal's uplink, its downlink, or both. */
@@ -62,6 +62,8 @@ struct sim_site {
 	struct phy_cctrch *plan; /* the terminals' */
 	struct sector sector[SECTORS_MAX];
 	uint64_t tick;
+	clockid_t
+		clock; /* software is timed by its own core, so that other processes do not show */
 
 	struct phy_queue *queue; /* the terminals' */
 	struct phy_slot_job job;
@@ -187,6 +189,8 @@ int sim_site_new(enum utraphy_mode mode, const struct phy_queue_params *queue,
 	if (!made)
 		return phy_fail(err, -ENOMEM, "no memory for a site");
 	made->workload = workload;
+	made->clock = queue && queue->engine == PHY_ENGINE_SOFT ? CLOCK_THREAD_CPUTIME_ID :
+								  CLOCK_MONOTONIC;
 
 	const int ret = build(made, queue, err);
 
@@ -323,10 +327,10 @@ static int run_sector(struct sim_site *site, struct sector *sector, uint64_t *bu
 	if (ret)
 		return ret;
 
-	const uint64_t start_ns = phy_clock_ns(CLOCK_MONOTONIC);
+	const uint64_t start_ns = phy_clock_ns(site->clock);
 
 	ret = serve(site, sector->cell, err);
-	*busy_ns += phy_clock_ns(CLOCK_MONOTONIC) - start_ns;
+	*busy_ns += phy_clock_ns(site->clock) - start_ns;
 	for (const struct parcel *parcel = site->up; parcel < site->up + site->ups; parcel++)
 		sim_flow_check(&sector->user[parcel->head.link].flow[UTRAPHY_UPLINK], &parcel->head,
 			       true);
