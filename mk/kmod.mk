@@ -19,9 +19,12 @@ define kbuild
 +$(Q)$(MAKE) -s -C $1 M=$(abspath $2) $4 modules
 endef
 
+# Making BTF takes pahole and the kernel's own image.
+NO_BTF := CONFIG_DEBUG_INFO_BTF_MODULES=
+
 module: ## build/kmod/host/utraphy.ko, for the running kernel or KDIR=
 	@test -d $(KDIR) || { echo "No $(KDIR): install the kernel's headers, or set KDIR." >&2; exit 1; }
-	$(call kbuild,$(KDIR),$(B)/kmod/host,Kbuild)
+	$(call kbuild,$(KDIR),$(B)/kmod/host,Kbuild,$(if $(shell command -v pahole),,$(NO_BTF)))
 
 $(B)/kernel/%/vmlinuz: | $(B)/need/kmod
 	$(Q)tools/vm/fetch $* $(@D)
@@ -29,8 +32,7 @@ $(B)/kernel/%/vmlinuz: | $(B)/need/kmod
 $(B)/kernel/checkpatch/checkpatch.pl: | $(B)/need/kmod
 	$(Q)tools/vm/fetch checkpatch $(@D)
 
-# Making BTF would take pahole and the kernel's own image.
-GUEST_KBUILD := CONFIG_DEBUG_INFO_BTF_MODULES= W=1 KCFLAGS=-Werror
+GUEST_KBUILD := $(NO_BTF) W=1 KCFLAGS=-Werror
 
 $(B)/kmod/%/utraphy.ko: $(KMOD_INPUTS) $(B)/kernel/%/vmlinuz
 	$(call kbuild,$(B)/kernel/$*/headers,$(@D),Kbuild,$(GUEST_KBUILD) C=1 CF=-Wsparse-error)

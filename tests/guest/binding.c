@@ -99,16 +99,16 @@ static bool is_bus_master(void)
 /* The card would count it a violation, were bus mastering turned on before it had stopped. */
 START_TEST(a_card_left_running_is_stopped_first)
 {
-	const bool hung = _i;
+	const bool master = _i > 0, hung = _i > 1;
 	const uint64_t resets = rig_count(0, "resets");
 	struct utraphy_register reg = { 0 };
 	struct raw raw;
 
 	rig_unbind();
 	ck_assert(!is_bus_master());
-	rig("leave-running 0");
+	rig("leave-running 0 %d", master);
 	rig("fault 0 hang %d", hung);
-	ck_assert(is_bus_master());
+	expect(is_bus_master(), master);
 	rig_bind();
 	expect(rig_count(0, "resets") - resets, hung);
 	expect(rig_count(0, "violations"), 0);
@@ -262,7 +262,7 @@ TEST_SUITE(binding)
 	tcase_add_test(tests, udev_gives_a_group_and_stable_names);
 	tcase_add_loop_test(tests, the_data_ring_outlives_its_card, 0, ARRAY_SIZE(removals));
 	tcase_add_test(tests, the_module_loads_and_unloads);
-	tcase_add_loop_test(tests, a_card_left_running_is_stopped_first, 0, 2);
+	tcase_add_loop_test(tests, a_card_left_running_is_stopped_first, 0, 3);
 	tcase_add_loop_test(tests, probe_refuses_nonsense_in_a_register, 0, ARRAY_SIZE(nonsense));
 	tcase_add_loop_test(tests, probe_refuses_a_function_that_lacks_something, 0, 2);
 	tcase_add_test(tests, a_card_cannot_grow_in_a_reset);

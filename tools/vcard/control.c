@@ -46,7 +46,7 @@ static bool parse(const char *text, uint32_t *value)
 }
 
 /* As a kernel that crashed would leave it: enabled, with queues started on memory long gone. */
-static void leave_running(struct vcard *card)
+static void leave_running(struct vcard *card, bool master)
 {
 	struct vcard_device *device = card->device;
 
@@ -55,7 +55,8 @@ static void leave_running(struct vcard *card)
 		device->write(device,
 			      UTRAPHY_QUEUE_BASE + i * UTRAPHY_QUEUE_STRIDE + UTRAPHY_QREG_CONTROL,
 			      UTRAPHY_QUEUE_RUN);
-	card->config[PCI_COMMAND] |= PCI_COMMAND_MASTER;
+	if (master)
+		card->config[PCI_COMMAND] |= PCI_COMMAND_MASTER;
 }
 
 /* Returns the number to answer with, or -1. */
@@ -78,8 +79,8 @@ static int64_t obey(struct vcard *card, char *const *word, unsigned words)
 		card->pinned = true;
 		card->pinned_offset = first;
 		card->pinned_value = second;
-	} else if (words == 1 && !strcmp(word[0], "leave-running")) {
-		leave_running(card);
+	} else if (words == 2 && !strcmp(word[0], "leave-running") && parse(word[1], &first)) {
+		leave_running(card, first);
 	} else if (words == 1 && !strcmp(word[0], "clear")) {
 		memset(card->fault, 0, sizeof(card->fault));
 		card->delay_end_ns = 0;
