@@ -172,7 +172,7 @@ static int run(int argc, char **argv)
 {
 	const char *name = NULL;
 	double interval_s = 1;
-	unsigned count = !isatty(STDOUT_FILENO);
+	unsigned count = !isatty(STDOUT_FILENO) || !isatty(STDIN_FILENO);
 	bool prometheus = false;
 	const struct cli_option options[] = {
 		CARDS_OPTION(&name, "the card to show (all)"),
