@@ -2,6 +2,7 @@
 /* The diagnostic commands on a card. */
 #include <sched.h>
 #include <sys/mount.h>
+#include <sys/wait.h>
 
 #include <json-c/json.h>
 
@@ -225,6 +226,48 @@ START_TEST(a_command_tells_of_a_mismatch)
 }
 END_TEST
 
+#define RUN_CELL "run /tmp/cell.ini --duration 500 --json"
+
+static unsigned long number_at(const char *pointer)
+{
+	return strtoul(at(pointer), NULL, 10);
+}
+
+static void expect_every_block(void)
+{
+	ck_assert_uint_gt(number_at("/blocks_sent"), 0);
+	ck_assert_uint_eq(number_at("/blocks_ok"), number_at("/blocks_sent"));
+}
+
+START_TEST(a_cell_loses_no_block_when_its_card_goes)
+{
+	FILE *cell = fopen("/tmp/cell.ini", "w");
+
+	ck_assert_ptr_nonnull(cell);
+	fputs("[cell]\nmode = tdd128\ncode = 40\n[node_b]\nantennas = 2\n"
+	      "[terminals]\ncount = 2\nchannel = static\n",
+	      cell);
+	fclose(cell);
+	utraphy(0, RUN_CELL " --engine card");
+	expect_every_block();
+	ck_assert_uint_eq(number_at("/jobs_on_card"), number_at("/jobs"));
+
+	const uint64_t midway = rig_counter("completed") + number_at("/jobs") / 4;
+	const pid_t child = fork();
+
+	if (!child) {
+		RIG_WAIT(rig_counter("completed") > midway);
+		rig_write(RIG_PCI "remove", "1");
+		_exit(0);
+	}
+	utraphy(0, RUN_CELL);
+	ck_assert_int_eq(waitpid(child, NULL, 0), child);
+	expect_every_block();
+	ck_assert_uint_gt(number_at("/jobs_on_card"), 0);
+	ck_assert_uint_lt(number_at("/jobs_on_card"), number_at("/jobs"));
+}
+END_TEST
+
 START_TEST(bench_runs_on_the_card)
 {
 	const uint64_t completions = rig_count(0, "completions");
@@ -248,5 +291,8 @@ TEST_SUITE(diagnostics)
 	tcase_add_test(tests, validate_catches_what_auto_cannot_and_replay_shows_it);
 	tcase_add_test(tests, top_dump_and_reset_on_a_busy_card);
 	tcase_add_test(tests, a_command_tells_of_a_mismatch);
+	/* It is slow, and adds nothing that depends on the kernel. */
+	if (test_rounds(strncmp(rig_read("/proc/sys/kernel/osrelease"), "6.1.", 4) != 0, true))
+		tcase_add_test(tests, a_cell_loses_no_block_when_its_card_goes);
 	tcase_add_test(tests, bench_runs_on_the_card);
 }
