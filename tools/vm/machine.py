@@ -2,6 +2,8 @@
 """QEMU, the virtual cards' processes, and the commands that the guest may send to them."""
 
 import json
+import platform
+import re
 import selectors
 import socket
 import subprocess
@@ -25,6 +27,14 @@ PORTS = {"console": (0x3F8, 4), "out": (0x2F8, 3), "err": (0x3E8, 5), "rig": (0x
 
 class RigError(Exception):
     """The rig failed, as opposed to the program in it."""
+
+
+def tsc_option() -> str:
+    """The guest's TSC is the host's. Left to calibrate it on a busy host, it can be far out."""
+    bogomips = re.search(r"bogomips\s*: ([0-9.]+)", Path("/proc/cpuinfo").read_text())
+    if platform.machine() != "x86_64" or not bogomips:
+        return ""
+    return f"tsc_early_khz={float(bogomips[1]) * 500:.0f}"  # x86 has two for each MHz of its TSC
 
 
 class Card:
@@ -77,7 +87,8 @@ class Machine:
                 "-object", f"memory-backend-memfd,id=ram,size={MEMORY},share=on",
                 "-M", "q35,memory-backend=ram,sata=off,smbus=off,i8042=off",
                 "-global", "ICH9-LPC.acpi-pci-hotplug-with-bridge-support=off",
-                "-kernel", str(kernel), "-initrd", str(initramfs), "-append", KERNEL_OPTIONS]
+                "-kernel", str(kernel), "-initrd", str(initramfs),
+                "-append", f"{KERNEL_OPTIONS} {tsc_option()}"]
         for name, end in self._theirs.items():
             args += ["-chardev", f"socket,id={name},fd={end.fileno()}"]
         args += ["-object", "qtest,id=irq,chardev=qtest,log=none", "-mon", "qmp,mode=control"]
