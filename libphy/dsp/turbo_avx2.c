@@ -59,18 +59,27 @@ PHY_INLINE void store(void *to, __m256i value)
 	_mm256_storeu_si256(to, value);
 }
 
-/* Four from `first`. Loads are what is scarce, so each brings several values or targets. */
+/* Stores two bytes. The compiler would shift the second down, instead of using %ah and its like. */
+PHY_INLINE void move_two(int8_t *to, const uint16_t *target, uint32_t values)
+{
+	uint32_t both;
+
+	memcpy(&both, target, sizeof(both));
+	to[both & UINT16_MAX] = values;
+	__asm__ volatile("movb %h0, (%1,%2)"
+			 :
+			 : "Q"(values), "R"(to), "R"((size_t)(both >> 16))
+			 : "memory");
+}
+
+/* Four from `first`. Loads are scarce, so each brings several values or targets. */
 PHY_INLINE void move_four(struct moves moves, unsigned first)
 {
-	uint32_t values, low, high;
+	uint32_t values;
 
 	memcpy(&values, moves.values + first, sizeof(values));
-	memcpy(&low, moves.target + first, sizeof(low));
-	moves.to[low & UINT16_MAX] = values;
-	moves.to[low >> 16] = values >> 8;
-	memcpy(&high, moves.target + first + 2, sizeof(high));
-	moves.to[high & UINT16_MAX] = values >> 16;
-	moves.to[high >> 16] = values >> 24;
+	move_two(moves.to, moves.target + first, values);
+	move_two(moves.to, moves.target + first + 2, values >> 16);
 }
 
 PHY_INLINE struct branches price(__m256i input, __m256i parity)

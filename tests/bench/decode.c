@@ -23,6 +23,17 @@ struct race {
 	struct sim_stopwatch watch;
 };
 
+/* A peer's block can outlast a time slice, so on a busy machine the wall clock would wrong it. */
+static void start_peer(struct sim_stopwatch *watch)
+{
+	watch->started_ns = phy_clock_ns(CLOCK_THREAD_CPUTIME_ID);
+}
+
+static void stop_peer(struct sim_stopwatch *watch)
+{
+	sim_stopwatch_add(watch, phy_clock_ns(CLOCK_THREAD_CPUTIME_ID) - watch->started_ns);
+}
+
 static void decode_libfec(struct race *race, const int8_t *soft, uint8_t *bits)
 {
 	uint8_t symbols[PHY_CONV_CODED_MAX], packed[PHY_CONV_BITS_MAX / 8];
@@ -30,11 +41,11 @@ static void decode_libfec(struct race *race, const int8_t *soft, uint8_t *bits)
 	/* Its symbols run from 0, a sure 0, to 255. */
 	for (unsigned i = 0; i < PHY_CONV_CODED_MAX; i++)
 		symbols[i] = CLAMP(127 - 2 * soft[i], 0, 255);
-	sim_stopwatch_start(&race->watch);
+	start_peer(&race->watch);
 	init_viterbi39(race->peer, 0);
 	update_viterbi39_blk(race->peer, symbols, PHY_CONV_STEPS_MAX);
 	chainback_viterbi39(race->peer, packed, PHY_CONV_BITS_MAX, 0);
-	sim_stopwatch_stop(&race->watch);
+	stop_peer(&race->watch);
 	for (unsigned i = 0; i < PHY_CONV_BITS_MAX; i++)
 		bits[i] = packed[i / 8] >> (7 - i % 8) & 1;
 }
@@ -45,9 +56,9 @@ static void decode_itpp(struct race *race, const int8_t *soft, uint8_t *bits)
 
 	for (unsigned i = 0; i < ARRAY_SIZE(ratios); i++)
 		ratios[i] = (double)soft[i] / UTRAPHY_SOFT_ONE;
-	sim_stopwatch_start(&race->watch);
+	start_peer(&race->watch);
 	itpp_turbo_decode(race->peer, ratios, bits);
-	sim_stopwatch_stop(&race->watch);
+	stop_peer(&race->watch);
 }
 
 static bool compete(struct race *race, struct sim_decoding *ours, struct phy_error *err)
