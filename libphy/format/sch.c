@@ -21,11 +21,12 @@ static const uint8_t orders[][PHY_SCH_SECONDARIES] = {
 struct phy_sch_pattern phy_sch_pattern(unsigned sch_case, unsigned group, unsigned sfn, bool later)
 {
 	const unsigned signs = sch_case == 1 ? 4 : 2, order = group / signs % 4;
-	const unsigned negated = sch_case == 1 ? group % 4 : group % 2 ^ (later ? 3 : 0);
+	/* Frame 2 is the even one. The third sign tells it in case 1, but the slot in case 2. */
+	const bool frame2 = sfn % 2 == 0, last_negated = sch_case == 1 ? frame2 : later;
+	const unsigned negated = sch_case == 1 ? group % 4 : group % 2 ^ (frame2 ? 3 : 0);
 	const unsigned j = order > 0;
-	/* Frame 1 is the odd one. */
 	struct phy_sch_pattern pattern = {
-		.turns = { j + (negated & 2), j + 2 * (negated & 1), sfn % 2 ? 0 : 2 },
+		.turns = { j + (negated & 2), j + 2 * (negated & 1), 2 * last_negated },
 	};
 
 	for (unsigned i = 0; i < PHY_SCH_SECONDARIES; i++)

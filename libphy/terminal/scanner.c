@@ -8,9 +8,14 @@
 #include "terminal/mode.h"
 #include "util.h"
 
-static const struct phy_scan_mode *const modes[] = { &phy_scan_tdd128, NULL };
+static const struct phy_scan_mode *const modes[] = {
+	&phy_scan_tdd128,
+	&phy_scan_tdd384,
+	&phy_scan_tdd768,
+};
 
-struct phy_scanner {
+/* The search in one mode. It is idle where it has no resampler. */
+struct branch {
 	struct phy_scan_params params;
 	const struct phy_scan_mode *mode;
 	struct phy_resampler *resampler;
@@ -18,53 +23,72 @@ struct phy_scanner {
 	void *state;
 };
 
+struct phy_scanner {
+	struct branch branch[ARRAY_SIZE(modes)];
+	uint32_t modes;
+};
+
 static int take(void *context, const float complex *samples, size_t count, struct phy_error *err)
 {
-	struct phy_scanner *scanner = context;
+	struct branch *branch = context;
 
-	phy_history_append(&scanner->history, samples, count);
-	return scanner->mode->run(scanner->state, false, err);
+	phy_history_append(&branch->history, samples, count);
+	return branch->mode->run(branch->state, false, err);
 }
 
-static int build(struct phy_scanner *scanner, struct phy_error *err)
+static int open_branch(struct branch *branch, const struct phy_scan_mode *mode,
+		       const struct phy_scan_params *params, struct phy_error *err)
 {
 	const struct phy_resampler_params front = {
-		.rate_hz = scanner->params.rate_hz,
-		.chip_rate_hz = scanner->mode->chip_rate_hz,
-		.offset_hz = scanner->params.offset_hz,
+		.rate_hz = params->rate_hz,
+		.chip_rate_hz = mode->chip_rate_hz,
+		.offset_hz = params->offset_hz,
 		.sink = take,
-		.context = scanner,
+		.context = branch,
 	};
-	const int ret = phy_resampler_new(&front, &scanner->resampler, err);
+	const int ret = phy_resampler_new(&front, &branch->resampler, err);
 
 	if (ret)
 		return ret;
-	if (phy_history_init(&scanner->history, scanner->mode->history_samples))
+	branch->mode = mode;
+	branch->params = *params;
+	branch->params.mode = mode->mode;
+	if (phy_history_init(&branch->history, mode->history_samples))
 		return phy_fail(err, -ENOMEM, "out of memory");
-	return scanner->mode->open(&scanner->state, &scanner->params, &scanner->history, err);
+	return mode->open(&branch->state, &branch->params, &branch->history, err);
+}
+
+static void close_branch(struct branch *branch)
+{
+	if (!branch->resampler)
+		return;
+	branch->mode->close(branch->state);
+	phy_history_free(&branch->history);
+	phy_resampler_free(branch->resampler);
+	branch->resampler = NULL;
 }
 
 int phy_scanner_new(const struct phy_scan_params *params, struct phy_scanner **scanner,
 		    struct phy_error *err)
 {
-	const struct phy_scan_mode *const *mode = modes;
+	struct phy_scanner *new = phy_zalloc(sizeof(*new));
+	int ret = 0;
 
 	*scanner = NULL;
-	while (*mode && (*mode)->mode != params->mode)
-		mode++;
-	if (!*mode)
-		return phy_fail(err, -EOPNOTSUPP, "there is no cell search for mode %u",
-				params->mode);
-
-	struct phy_scanner *new = phy_zalloc(sizeof(*new));
-
 	if (!new)
 		return phy_fail(err, -ENOMEM, "out of memory");
-	new->params = *params;
-	new->mode = *mode;
-
-	const int ret = build(new, err);
-
+	for (unsigned i = 0; i < ARRAY_SIZE(modes) && !ret; i++) {
+		if (params->mode && params->mode != modes[i]->mode)
+			continue;
+		ret = open_branch(&new->branch[i], modes[i], params, err);
+		if (!ret)
+			new->modes |= 1u << modes[i]->mode;
+		else if (ret == -EINVAL && new->modes)
+			ret = 0; /* the rate suits the narrowest mode, but not this one */
+	}
+	if (!ret && !new->modes)
+		ret = phy_fail(err, -EOPNOTSUPP, "there is no cell search for mode %u",
+			       params->mode);
 	if (ret)
 		phy_scanner_free(new);
 	else
@@ -74,28 +98,68 @@ int phy_scanner_new(const struct phy_scan_params *params, struct phy_scanner **s
 
 void phy_scanner_free(struct phy_scanner *scanner)
 {
-	if (!scanner)
-		return;
-	scanner->mode->close(scanner->state);
-	phy_history_free(&scanner->history);
-	phy_resampler_free(scanner->resampler);
+	for (unsigned i = 0; scanner && i < ARRAY_SIZE(modes); i++)
+		close_branch(&scanner->branch[i]);
 	free(scanner);
+}
+
+static const struct phy_scan_cell *cell_of(const struct branch *branch, unsigned index)
+{
+	return branch->resampler ? branch->mode->cell(branch->state, index) : NULL;
+}
+
+/* A carrier has one mode, so a good block ends the searches that have found nothing. */
+static void settle(struct phy_scanner *scanner, const struct branch *branch)
+{
+	const struct phy_scan_cell *cell = cell_of(branch, 0);
+
+	for (unsigned i = 0; cell && cell->blocks_ok && i < ARRAY_SIZE(modes); i++)
+		if (!cell_of(&scanner->branch[i], 0))
+			close_branch(&scanner->branch[i]);
 }
 
 int phy_scanner_feed(struct phy_scanner *scanner, const float complex *samples, size_t count,
 		     struct phy_error *err)
 {
-	return phy_resampler_feed(scanner->resampler, samples, count, err);
+	int ret = 0;
+
+	for (struct branch *b = scanner->branch; b < scanner->branch + ARRAY_SIZE(modes) && !ret;
+	     b++) {
+		if (b->resampler)
+			ret = phy_resampler_feed(b->resampler, samples, count, err);
+		settle(scanner, b);
+	}
+	return ret;
 }
 
 int phy_scanner_finish(struct phy_scanner *scanner, struct phy_error *err)
 {
-	const int ret = phy_resampler_finish(scanner->resampler, err);
+	int ret = 0;
 
-	return ret ? ret : scanner->mode->run(scanner->state, true, err);
+	for (struct branch *b = scanner->branch; b < scanner->branch + ARRAY_SIZE(modes) && !ret;
+	     b++) {
+		if (!b->resampler)
+			continue;
+		ret = phy_resampler_finish(b->resampler, err);
+		if (!ret)
+			ret = b->mode->run(b->state, true, err);
+		settle(scanner, b);
+	}
+	return ret;
 }
 
 const struct phy_scan_cell *phy_scanner_cell(const struct phy_scanner *scanner, unsigned index)
 {
-	return scanner->mode->cell(scanner->state, index);
+	const struct phy_scan_cell *cell;
+
+	for (unsigned i = 0; i < ARRAY_SIZE(modes); i++)
+		for (unsigned n = 0; (cell = cell_of(&scanner->branch[i], n)); n++)
+			if (!index--)
+				return cell;
+	return NULL;
+}
+
+uint32_t phy_scanner_modes(const struct phy_scanner *scanner)
+{
+	return scanner->modes;
 }

@@ -15,6 +15,7 @@ struct phy_scan_cell {
 	enum utraphy_mode mode;
 	unsigned code; /* the cell parameter; where that cycles, the one of the even frames */
 	bool cycled;
+	unsigned sch_case; /* 1 or 2 at 3.84 and 7.68 Mcps; else 0 */
 	double freq_offset_hz; /* from the centre of the samples */
 	double clock_ppm; /* positive where the cell's chips come faster than the rate implies */
 	double snr_db; /* of the P-CCPCH's chips, over noise and other cells */
@@ -23,7 +24,7 @@ struct phy_scan_cell {
 };
 
 struct phy_scan_block {
-	double time_s; /* the start of its TTI */
+	double time_s; /* the start of its first burst */
 	bool crc_ok;
 	unsigned bit_count;
 	const uint8_t *bits;
@@ -34,6 +35,7 @@ typedef int phy_block_sink(void *context, const struct phy_scan_cell *cell,
 			   const struct phy_scan_block *block, struct phy_error *err);
 
 struct phy_scan_params {
+	/* 0 tries every mode that the rate allows, until a cell is read in one of them. */
 	enum utraphy_mode mode;
 	double rate_hz;
 	double offset_hz; /* of the carrier from the centre of the samples */
@@ -56,5 +58,8 @@ int phy_scanner_finish(struct phy_scanner *scanner, struct phy_error *err);
 
 /* The cells in the order found, or NULL past the last. They stay where they are. */
 const struct phy_scan_cell *phy_scanner_cell(const struct phy_scanner *scanner, unsigned index);
+
+/* The modes that are, or were, being searched: a bit for each. */
+uint32_t phy_scanner_modes(const struct phy_scanner *scanner);
 
 #endif

@@ -11,16 +11,15 @@
 #include "util.h"
 
 enum {
-	SUBFRAME = PHY_TDD128_SUBFRAME_CHIPS,
 	OUT_SAMPLES = 4096,
 	REACH_CHIPS = 24,
 	CHIP_STEPS = 1024,
 	GAIN_SUM = 20000, /* even 64QAM's corners, all in step, do not saturate at this */
-	SLOT_BITS_MAX = 704 * 6,
 };
 
 struct sim_air {
 	const struct sim_air_params *params;
+	const struct phy_mode *mode;
 	struct phy_queue *queue;
 	struct phy_buf slot, bits, slot_chips;
 	struct phy_bch bch;
@@ -33,8 +32,8 @@ struct sim_air {
 	float noise_rms;
 	uint64_t sample, samples; /* the next, and how many in all */
 	int64_t subframe; /* the one in the middle of `chips` */
-	float complex chips[3 * SUBFRAME];
 	float complex one_path[OUT_SAMPLES], out[OUT_SAMPLES];
+	float complex chips[]; /* three sub-frames */
 };
 
 static double amplitude(double db)
@@ -42,15 +41,20 @@ static double amplitude(double db)
 	return pow(10, db / 20);
 }
 
+static const struct phy_mode *mode_of(const struct sim_air_params *params)
+{
+	return phy_mode_get(params->cell.mode);
+}
+
 /* The cell's chips in a second of the recording. */
 static double chip_rate_hz(const struct sim_air_params *params)
 {
-	return PHY_TDD128_CHIP_RATE * (1 + 1e-6 * params->channel.clock_ppm);
+	return mode_of(params)->chip_rate * (1 + 1e-6 * params->channel.clock_ppm);
 }
 
 static double start_chips(const struct sim_air_params *params)
 {
-	return params->recording.start_ms * (PHY_TDD128_CHIP_RATE / 1e3);
+	return params->recording.start_ms * (mode_of(params)->chip_rate / 1e3);
 }
 
 double sim_air_block(const struct sim_air_params *params, uint64_t index,
@@ -62,7 +66,9 @@ double sim_air_block(const struct sim_air_params *params, uint64_t index,
 		memcpy(bits, params->cell.block[index % params->cell.blocks], PHY_BCH_BLOCK_BITS);
 	else
 		sim_random_bits(&random, bits, PHY_BCH_BLOCK_BITS);
-	return ((double)index * PHY_BCH_SUBFRAMES * SUBFRAME - start_chips(params)) /
+	return ((double)index * PHY_BCH_FRAMES * mode_of(params)->frame_chips +
+		phy_slot_start(params->cell.mode, params->cell.sch_slot, NULL) -
+		start_chips(params)) /
 	       chip_rate_hz(params);
 }
 
@@ -70,11 +76,12 @@ double sim_air_block(const struct sim_air_params *params, uint64_t index,
 static void set_levels(struct sim_air *air)
 {
 	const struct sim_air_params *params = air->params;
-	const double noise = PHY_BCH_CODES * pow(10, -params->channel.snr_db / 10) *
-			     params->recording.rate_hz / PHY_TDD128_CHIP_RATE;
-	double loudest = pow(10, params->cell.dwpts_gain_db / 10), paths = 0;
+	const bool narrow = params->cell.mode == UTRAPHY_MODE_TDD128;
+	const double noise = (narrow ? PHY_BCH_CODES : 1) * pow(10, -params->channel.snr_db / 10) *
+			     params->recording.rate_hz / air->mode->chip_rate;
+	double loudest = narrow ? pow(10, params->cell.dwpts_gain_db / 10) : 0, paths = 0;
 
-	for (unsigned s = 0; s < PHY_TDD128_SLOTS; s++) {
+	for (unsigned s = 0; s < air->mode->slots; s++) {
 		double power = 0;
 
 		for (unsigned b = 0; b < params->cell.slot[s].head.bursts; b++)
@@ -98,19 +105,21 @@ int sim_air_new(const struct sim_air_params *params, struct phy_queue *queue, st
 		struct phy_error *err)
 {
 	const struct sim_air_recording *recording = &params->recording;
-	struct sim_air *new = phy_zalloc(sizeof(*new));
+	const struct phy_mode *mode = mode_of(params);
+	struct sim_air *new =
+		phy_zalloc(sizeof(*new) + sizeof(new->chips[0]) * 3 * mode->subframe_chips);
 
 	*air = NULL;
 	if (!new)
 		return phy_fail(err, -ENOMEM, "out of memory");
 	new->params = params;
+	new->mode = mode;
 	new->queue = queue;
 	new->slot = phy_queue_alloc(queue, sizeof(struct phy_slot));
-	new->bits = phy_queue_alloc(queue, SLOT_BITS_MAX);
-	new->slot_chips =
-		phy_queue_alloc(queue, PHY_TDD128_SLOT_CHIPS * sizeof(struct utraphy_sample));
+	new->bits = phy_queue_alloc(queue, PHY_SLOT_BITS_MAX);
+	new->slot_chips = phy_queue_alloc(queue, mode->slot_chips * sizeof(struct utraphy_sample));
 	if (!new->slot.data || !new->bits.data || !new->slot_chips.data ||
-	    phy_bch_init(&new->bch, UTRAPHY_MODE_TDD128, NULL, err) ||
+	    phy_bch_init(&new->bch, params->cell.mode, NULL, err) ||
 	    phy_fir_init_rrc(&new->pulse, 1, REACH_CHIPS, CHIP_STEPS)) {
 		sim_air_free(new);
 		return phy_fail(err, -ENOMEM, "out of memory");
@@ -122,8 +131,8 @@ int sim_air_new(const struct sim_air_params *params, struct phy_queue *queue, st
 	new->traffic.state = sim_random_u64(&seeds);
 	new->noise.state = sim_random_u64(&seeds);
 	new->samples = llround(recording->duration_ms * recording->rate_hz / 1e3);
-	new->subframe =
-		(int64_t)(start_chips(params) / SUBFRAME) - 3; /* so that all three are made */
+	new->subframe = (int64_t)(start_chips(params) / mode->subframe_chips) -
+			3; /* so that all three are made */
 	set_levels(new);
 	*air = new;
 	return 0;
@@ -163,44 +172,60 @@ static int transmit(struct sim_air *air, const double *gain_db, unsigned count,
 
 static void fill_pccpch(struct sim_air *air, uint64_t subframe)
 {
+	const unsigned subframes = PHY_BCH_FRAMES * air->mode->subframes;
+	const size_t count = air->bch.fixed.air_bits / subframes;
 	uint8_t block[PHY_BCH_BLOCK_BITS], bits[PHY_BCH_AIR_BITS];
 
-	sim_air_block(air->params, subframe / PHY_BCH_SUBFRAMES, block);
+	sim_air_block(air->params, subframe / subframes, block);
 	phy_bch_encode(&air->bch, block, bits);
-	memcpy(air->bits.data, bits + subframe % PHY_BCH_SUBFRAMES * PHY_BCH_SUBFRAME_BITS,
-	       PHY_BCH_SUBFRAME_BITS);
+	memcpy(air->bits.data, bits + subframe % subframes * count, count);
+}
+
+static int make_slot(struct sim_air *air, int64_t subframe, unsigned code, unsigned number,
+		     float complex *chips, struct phy_error *err)
+{
+	const struct sim_air_cell *cell = &air->params->cell;
+	const unsigned bursts = cell->slot[number].head.bursts;
+	struct phy_slot *slot = air->slot.data;
+	double gain_db[PHY_BURSTS_MAX];
+
+	*slot = cell->slot[number];
+	slot->head.cell = code;
+	memcpy(gain_db, cell->gain_db[number], sizeof(gain_db));
+	if (sim_air_has_sch(cell, number))
+		phy_slot_add_sch(slot, cell->sch_case, subframe, number != cell->sch_slot, 1);
+	for (unsigned b = bursts; b < slot->head.bursts; b++)
+		gain_db[b] = cell->sch_gain_db - (b > bursts ? 10 * log10(PHY_SCH_SECONDARIES) : 0);
+	/* Bit 0 of each byte counts, and no slot has more than five to a chip. */
+	sim_random_bytes(&air->traffic, air->bits.data,
+			 MIN(5 * air->mode->slot_chips, PHY_SLOT_BITS_MAX));
+	if (number == cell->sch_slot)
+		fill_pccpch(air, subframe);
+	return transmit(air, gain_db, air->mode->slot_chips,
+			chips + phy_slot_start(cell->mode, number, NULL), err);
 }
 
 static int make_subframe(struct sim_air *air, int64_t subframe, float complex *chips,
 			 struct phy_error *err)
 {
 	const struct sim_air_cell *cell = &air->params->cell;
-	struct phy_slot *slot = air->slot.data;
+	unsigned code = phy_cell_parameter(cell->mode, cell->code, subframe);
+	int ret = 0;
 
-	memset(chips, 0, SUBFRAME * sizeof(*chips));
+	memset(chips, 0, air->mode->subframe_chips * sizeof(*chips));
 	if (subframe < 0)
 		return 0;
-
-	const unsigned code = phy_cell_at(cell->code, cell->cycled, subframe);
-
-	phy_slot_init(slot, UTRAPHY_MODE_TDD128, code, PHY_BEACON_KCELL, 1);
-	phy_slot_add_sync(slot, UTRAPHY_BURST_DWPTS, 0,
-			  phy_dwpts_s1[subframe % PHY_QUADRUPLE_SUBFRAMES]);
-
-	int ret = transmit(air, &cell->dwpts_gain_db, PHY_TDD128_DWPTS_CHIPS,
-			   chips + PHY_TDD128_DWPTS_START, err);
-
-	for (unsigned s = 0; s < PHY_TDD128_SLOTS && !ret; s++) {
-		if (!cell->slot[s].head.bursts)
-			continue;
-		*slot = cell->slot[s];
-		slot->head.cell = code;
-		sim_random_bytes(&air->traffic, air->bits.data, SLOT_BITS_MAX); /* bit 0 counts */
-		if (!s)
-			fill_pccpch(air, subframe);
-		ret = transmit(air, cell->gain_db[s], PHY_TDD128_SLOT_CHIPS,
-			       chips + phy_tdd128_slot_start(s, NULL), err);
+	if (cell->mode == UTRAPHY_MODE_TDD128) {
+		code = phy_cell_at(cell->code, cell->cycled, subframe);
+		phy_slot_init(air->slot.data, cell->mode, code, PHY_BEACON_KCELL, 1);
+		phy_slot_add_sync(air->slot.data, UTRAPHY_BURST_DWPTS, 0,
+				  phy_dwpts_s1[subframe % PHY_QUADRUPLE_SUBFRAMES]);
+		ret = transmit(air, &cell->dwpts_gain_db, PHY_TDD128_DWPTS_CHIPS,
+			       chips + PHY_TDD128_DWPTS_START, err);
 	}
+	for (unsigned s = 0; s < air->mode->slots && !ret; s++)
+		if (cell->slot[s].head.bursts)
+			ret = make_slot(air, subframe, code, s, chips, err);
 	return ret;
 }
 
@@ -230,20 +255,20 @@ int sim_air_next(struct sim_air *air, const float complex **samples, struct phy_
 {
 	const double step = chip_rate_hz(air->params) / air->params->recording.rate_hz;
 	const double time_chips = start_chips(air->params) + air->sample * step;
+	const size_t length = air->mode->subframe_chips;
 	/* A sample is at most about a chip, so these stay within the sub-frame that follows. */
 	const size_t count = MIN(air->samples - air->sample, OUT_SAMPLES);
 
-	while (air->subframe < (int64_t)(time_chips / SUBFRAME)) {
+	while (air->subframe < (int64_t)(time_chips / length)) {
 		air->subframe++;
-		memmove(air->chips, air->chips + SUBFRAME, sizeof(*air->chips) * 2 * SUBFRAME);
+		memmove(air->chips, air->chips + length, sizeof(*air->chips) * 2 * length);
 
-		const int ret =
-			make_subframe(air, air->subframe + 1, air->chips + 2 * SUBFRAME, err);
+		const int ret = make_subframe(air, air->subframe + 1, air->chips + 2 * length, err);
 
 		if (ret)
 			return ret;
 	}
-	shape(air, time_chips - (double)(air->subframe - 1) * SUBFRAME, step, count);
+	shape(air, time_chips - (double)(air->subframe - 1) * length, step, count);
 	air->sample += count;
 	*samples = air->out;
 	return count;

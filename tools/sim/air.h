@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* A 1.28 Mcps cell as an antenna near it would hear it: pulse-shaped, impaired, as a stream. */
+/* A TDD cell as an antenna near it would hear it: pulse-shaped, impaired, as a stream. */
 #ifndef SIM_AIR_H
 #define SIM_AIR_H
 
@@ -8,19 +8,22 @@
 
 #include <phy/phy.h>
 
+#include "format/sch.h"
 #include "mux/bch.h"
 
 enum { SIM_AIR_BLOCKS_MAX = 64, SIM_AIR_PATHS_MAX = 8, SIM_AIR_DELAY_MAX = 1000 /* chips */ };
 
-/* What the cell sends. Gains are chip powers against one of the P-CCPCH's two codes. */
+/* What the cell sends. Gains are chip powers against one code of the P-CCPCH. */
 struct sim_air_cell {
+	enum utraphy_mode mode;
 	unsigned code; /* the cell parameter */
 	bool cycled;
-	double dwpts_gain_db;
-	/* Checked slots, some with no bursts. Slot 0 begins with the P-CCPCH; the rest is random.
-	 */
-	struct phy_slot slot[PHY_TDD128_SLOTS];
-	double gain_db[PHY_TDD128_SLOTS][PHY_TDD128_BURSTS_MAX];
+	double dwpts_gain_db; /* 1.28 Mcps */
+	unsigned sch_case, sch_slot; /* the other rates; the slot is k, and 0 at 1.28 Mcps */
+	double sch_gain_db; /* of the primary code, and of the secondary ones together */
+	/* Checked slots, some with no bursts. Slot k begins with the P-CCPCH. */
+	struct phy_slot slot[PHY_SLOTS_MAX];
+	double gain_db[PHY_SLOTS_MAX][PHY_BURSTS_MAX];
 	/* Sent in turn, over and over; with none, every block is random. */
 	uint8_t block[SIM_AIR_BLOCKS_MAX][PHY_BCH_BLOCK_BITS];
 	unsigned blocks;
@@ -50,6 +53,14 @@ struct sim_air_params {
 	struct sim_air_recording recording;
 };
 
+/* Whether a slot has the SCH, and so a beacon, at 3.84 or 7.68 Mcps. */
+static inline bool sim_air_has_sch(const struct sim_air_cell *cell, unsigned slot)
+{
+	return cell->sch_case &&
+	       (slot == cell->sch_slot ||
+		(cell->sch_case == 2 && slot == cell->sch_slot + PHY_SCH_LATER_SLOTS));
+}
+
 struct sim_air;
 
 /* `params` and `queue` must outlive it. Returns 0 or -ENOMEM. */
@@ -60,7 +71,7 @@ void sim_air_free(struct sim_air *air);
 /* Gives the next samples and returns how many: 0 at the end, or a job's error. */
 int sim_air_next(struct sim_air *air, const float complex **samples, struct phy_error *err);
 
-/* Gives a block, from 0, and returns the time in the recording at which it starts. */
+/* Gives a block, from 0, and returns the time in the recording of its first burst. */
 double sim_air_block(const struct sim_air_params *params, uint64_t index,
 		     uint8_t bits[PHY_BCH_BLOCK_BITS]);
 

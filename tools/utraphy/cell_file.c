@@ -7,7 +7,6 @@
 
 #include "codes/codes.h"
 #include "error.h"
-#include "format/subframe.h"
 #include "iq/text.h"
 #include "util.h"
 #include "utraphy/ini_file.h"
@@ -63,7 +62,7 @@ static int read_block(void *object, const char *text, struct phy_error *err)
 }
 
 /* Reads numbers and ranges, such as "3-6, 9", into a bit for each. */
-static int read_set(const char *what, const char *text, unsigned min, unsigned max, uint32_t *set,
+static int read_set(const char *what, const char *text, unsigned min, unsigned max, uint64_t *set,
 		    struct phy_error *err)
 {
 	for (const char *next = text; isdigit((uint8_t)*next); next += strspn(next, ", \t")) {
@@ -80,7 +79,7 @@ static int read_set(const char *what, const char *text, unsigned min, unsigned m
 		}
 		if (first < min || last < first || last > max)
 			break;
-		*set |= (2u << last) - (1u << first);
+		*set |= (2ull << last) - (1ull << first);
 		if (!*next)
 			return 0;
 	}
@@ -94,14 +93,14 @@ static int read_slots(void *object, const char *text, struct phy_error *err)
 {
 	struct cell_group *group = object;
 
-	return read_set("slot", text, 0, PHY_TDD128_SLOTS - 1, &group->slots, err);
+	return read_set("slot", text, 0, PHY_SLOTS_MAX - 1, &group->slots, err);
 }
 
 static int read_codes(void *object, const char *text, struct phy_error *err)
 {
 	struct cell_group *group = object;
 
-	return read_set("code", text, 1, PHY_SF_MAX, &group->codes, err);
+	return read_set("code", text, 1, PHY_SIGNATURE_MAX, &group->codes, err);
 }
 
 static int read_factor(void *object, const char *text, struct phy_error *err)
@@ -109,7 +108,7 @@ static int read_factor(void *object, const char *text, struct phy_error *err)
 	struct cell_group *group = object;
 	unsigned power;
 
-	if (cli_read_choice("sf", text, "1|2|4|8|16", &power, err))
+	if (cli_read_choice("sf", text, "1|2|4|8|16|32", &power, err))
 		return -EINVAL;
 	group->spreading_factor = 1u << power;
 	return 0;
@@ -120,10 +119,17 @@ static int read_kcell(void *object, const char *text, struct phy_error *err)
 	struct cell_slot *slot = object;
 	unsigned place;
 
-	if (cli_read_choice("kcell", text, "2|4|6|8|10|12|14|16", &place, err))
+	if (cli_read_choice("kcell", text, "1|2|3|4|6|8|10|12|14|16", &place, err))
 		return -EINVAL;
-	slot->kcell = 2 * (place + 1);
+	slot->kcell = place < 4 ? place + 1 : 2 * (place - 1);
 	return 0;
+}
+
+static int read_uplink(void *object, const char *text, struct phy_error *err)
+{
+	struct cell_file *file = object;
+
+	return read_set("uplink_slots", text, 0, PHY_SLOTS_MAX - 1, &file->uplink_slots, err);
 }
 
 static void *begin_slot(void *context, const char *label, unsigned line, struct phy_error *err)
@@ -131,7 +137,7 @@ static void *begin_slot(void *context, const char *label, unsigned line, struct 
 	struct cell_file *file = context;
 	unsigned number;
 
-	if (cli_read_uint("the slot's number", label, 0, PHY_TDD128_SLOTS - 1, &number, err))
+	if (cli_read_uint("the slot's number", label, 0, PHY_SLOTS_MAX - 1, &number, err))
 		return NULL;
 	if (file->slot[number].line)
 		return phy_fail(err, NULL, "[slot %u] is on line %u already", number,
@@ -147,8 +153,7 @@ static void *begin_burst(void *context, const char *label, unsigned line, struct
 	(void)label;
 	if (file->groups == CELL_GROUPS_MAX)
 		return phy_fail(err, NULL, "there are more than %d bursts", CELL_GROUPS_MAX);
-	file->group[file->groups] =
-		(struct cell_group){ line, .spreading_factor = PHY_SF_MAX, .format = UINT_MAX };
+	file->group[file->groups] = (struct cell_group){ line, .format = UINT_MAX };
 	return &file->group[file->groups++];
 }
 
@@ -167,11 +172,16 @@ static void *begin_path(void *context, const char *label, unsigned line, struct 
 
 static const struct ini_key cell_keys[] = {
 	{ "name", CLI_TEXT, .read = read_name },
-	{ "mode", CLI_CHOICE, AT(cell_file, mode), .choices = "tdd128" },
+	{ "mode", CLI_CHOICE, AT(cell_file, mode), .choices = "tdd128|tdd384|tdd768" },
 	{ "code", CLI_UINT, AT(cell_file, air.cell.code), 0, PHY_CELLS - 1, .required = true },
 	{ "cycled", CLI_FLAG, .offset = AT(cell_file, air.cell.cycled) },
 	{ "switching_point", CLI_UINT, AT(cell_file, switching_point), 1,
 	  .max = PHY_TDD128_SLOTS - 1 },
+	{ "uplink_slots", CLI_TEXT, .read = read_uplink },
+	{ "sch_case", CLI_UINT, AT(cell_file, air.cell.sch_case), 1, .max = 2 },
+	{ "sch_slot", CLI_UINT, AT(cell_file, air.cell.sch_slot), 0, .max = PHY_SLOTS_MAX - 1 },
+	{ "sch_gain_db", CLI_REAL, AT(cell_file, air.cell.sch_gain_db), -GAIN_MAX_DB,
+	  .max = GAIN_MAX_DB },
 	{ "dwpts_gain_db", CLI_REAL, AT(cell_file, air.cell.dwpts_gain_db), -GAIN_MAX_DB,
 	  .max = GAIN_MAX_DB },
 	{ 0 },
@@ -184,6 +194,7 @@ static const struct ini_key bch_keys[] = {
 
 static const struct ini_key slot_keys[] = {
 	{ "kcell", CLI_TEXT, .read = read_kcell },
+	{ "type", CLI_UINT, AT(cell_slot, type), 1, .max = UTRAPHY_BURST_TYPE4 },
 	{ "midambles", CLI_CHOICE, AT(cell_slot, midambles), .choices = "default|common|ue" },
 	{ 0 },
 };
@@ -245,17 +256,12 @@ int cell_file_read(const char *path, struct cell_file *file, struct phy_error *e
 	char name[64];
 
 	*file = (struct cell_file){
-		.switching_point = 3,
 		.network = cell_network_defaults,
 		.air.cell.dwpts_gain_db = 10 * log10(PHY_BCH_CODES),
+		.air.cell.sch_gain_db = -10 * log10(2),
 		.air.channel.snr_db = INFINITY,
-		.air.recording = { .rate_hz = 4 * PHY_TDD128_CHIP_RATE,
-				   .duration_ms = 100,
-				   .level_dbfs = -15,
-				   .seed = 1 },
+		.air.recording = { .duration_ms = 100, .level_dbfs = -15, .seed = 1 },
 	};
-	for (unsigned s = 0; s < PHY_TDD128_SLOTS; s++)
-		file->slot[s].kcell = PHY_BEACON_KCELL;
 
 	int ret = ini_file_read(path, sections, file, err);
 

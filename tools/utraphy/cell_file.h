@@ -16,16 +16,19 @@ enum { CELL_GROUPS_MAX = PHY_TDD128_SLOTS * PHY_TDD128_BURSTS_MAX };
 struct cell_file {
 	char name[128];
 	unsigned mode; /* from 0, in the order of enum utraphy_mode */
-	unsigned switching_point;
+	unsigned switching_point; /* as given, or 0 */
+	uint64_t uplink_slots; /* a bit for each */
 	struct cell_slot {
 		unsigned line; /* of its section, or 0 */
-		unsigned kcell, midambles;
-	} slot[PHY_TDD128_SLOTS];
+		unsigned kcell, type; /* 0 where none is given */
+		unsigned midambles;
+	} slot[PHY_SLOTS_MAX];
 	/* A [burst] section: a burst for each of its codes in each of its slots. */
 	struct cell_group {
 		unsigned line;
-		uint32_t slots, codes; /* a bit for each number */
-		unsigned spreading_factor, modulation;
+		uint64_t slots, codes; /* a bit for each number */
+		unsigned spreading_factor; /* 0 for the largest */
+		unsigned modulation;
 		unsigned shift; /* 0 where none is given */
 		unsigned format; /* likewise UINT_MAX */
 		double gain_db;

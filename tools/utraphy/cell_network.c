@@ -114,7 +114,7 @@ static int build_cell(const struct cell_file *file, struct phy_cell_config *conf
 	config->antennas = network->antennas;
 	config->carriers = network->carriers;
 	config->beacon_antennas = network->diversity;
-	config->uplink_slots = (2u << file->switching_point) - 2;
+	config->uplink_slots = file->uplink_slots;
 	for (unsigned slot = 0; slot < PHY_TDD128_SLOTS; slot++)
 		config->kcell[slot] = file->slot[slot].kcell;
 	config->beacon_db = config->common_db = network->beacon_dbfs;

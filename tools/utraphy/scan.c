@@ -80,7 +80,7 @@ static int scan_file(struct scan *scan, struct phy_queue *queue)
 		return cli_fail(CLI_BAD_INPUT, "%s", err.text);
 
 	const struct phy_scan_params params = {
-		.mode = UTRAPHY_MODE_TDD128 + scan->mode,
+		.mode = scan->mode,
 		.rate_hz = scan->report.rate_hz,
 		.offset_hz = scan->report.offset_hz,
 		.queue = queue,
@@ -97,7 +97,8 @@ static int run(int argc, char **argv)
 {
 	struct scan scan = { 0 };
 	const struct cli_option options[] = {
-		{ "mode", CLI_CHOICE, &scan.mode, "tdd128", .help = "what to search for (tdd128)" },
+		{ "mode", CLI_CHOICE, &scan.mode, "any|tdd128|tdd384|tdd768",
+		  .help = "what to search for (any that the rate allows)" },
 		{ "format", CLI_TEXT, &scan.input.format, IQ_FORMATS,
 		  .help = "of raw samples (by the extension)" },
 		{ "rate", CLI_REAL, &scan.input.rate_hz, "HZ", "of raw samples, such as 2.048M", 1,

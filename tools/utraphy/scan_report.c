@@ -18,7 +18,11 @@ struct spooled_block {
 	char bits[BLOCK_BITS_MAX + 1];
 };
 
-static const char *const mode_names[] = { [UTRAPHY_MODE_TDD128] = "tdd128" };
+static const char *const mode_names[] = {
+	[UTRAPHY_MODE_TDD128] = "tdd128",
+	[UTRAPHY_MODE_TDD384] = "tdd384",
+	[UTRAPHY_MODE_TDD768] = "tdd768",
+};
 
 /* The fast way, in floats. Returns false where their range is not enough. */
 static bool measure_run(struct scan_report *report, const float *values)
@@ -122,6 +126,8 @@ static void print_json_cell(const struct scan_report *report, const struct phy_s
 
 	printf("\n    {\n      \"mode\": \"%s\",\n      \"code\": %u,\n      \"cycled\": %s,\n",
 	       mode_names[cell->mode], cell->code, cell->cycled ? "true" : "false");
+	if (cell->sch_case)
+		printf("      \"sch_case\": %u,\n", cell->sch_case);
 	print_real(6, "freq_offset_hz", cell->freq_offset_hz, 1);
 	print_real(6, "clock_ppm", cell->clock_ppm, 2);
 	print_real(6, "snr_db", cell->snr_db, 1);
@@ -168,16 +174,23 @@ static void print_table(const struct scan_report *report, const struct phy_scan_
 		printf("%-7s %4u %+11.0f %+10.1f %7.1f %8.3f %8.3f  %" PRIu64 " of %" PRIu64 "%s\n",
 		       mode_names[cell->mode], cell->code, cell->freq_offset_hz, cell->clock_ppm,
 		       cell->snr_db, cell->first_s, cell->last_s, cell->blocks_ok, cell->blocks,
-		       cell->cycled ? " (the cell parameter cycles)" : "");
+		       cell->sch_case == 2 ? " (SCH case 2)" :
+		       cell->sch_case	   ? " (SCH case 1)" :
+		       cell->cycled	   ? " (the cell parameter cycles)" :
+					     "");
 	}
 }
 
-static void explain_nothing(const struct scan_report *report)
+static void explain_nothing(const struct scan_report *report, uint32_t modes)
 {
 	const double duration_ms = 1e3 * report->samples / report->rate_hz;
+	char names[64] = "";
 
-	cli_say("no cell found in %.1f ms: level %.1f dBFS, %.2f%% clipped; searched tdd128 at a rate of %.10g Hz, at offsets from %+.10g to %+.10g Hz",
-		duration_ms, level_dbfs(report), clipped_percent(report), report->rate_hz,
+	for (size_t used = 0; modes; modes &= modes - 1)
+		used += snprintf(names + used, sizeof(names) - used, "%s%s", used ? ", " : "",
+				 mode_names[__builtin_ctz(modes)]);
+	cli_say("no cell found in %.1f ms: level %.1f dBFS, %.2f%% clipped; searched %s at a rate of %.10g Hz, at offsets from %+.10g to %+.10g Hz",
+		duration_ms, level_dbfs(report), clipped_percent(report), names, report->rate_hz,
 		report->offset_hz - PHY_SCAN_RANGE_HZ, report->offset_hz + PHY_SCAN_RANGE_HZ);
 	if (!report->energy)
 		cli_say("every sample is zero");
@@ -209,7 +222,7 @@ int scan_report_print(struct scan_report *report, const struct phy_scanner *scan
 	else if (count)
 		print_table(report, cells, count);
 	if (!count)
-		explain_nothing(report);
+		explain_nothing(report, phy_scanner_modes(scanner));
 	return count ? CLI_DONE : CLI_FAILED;
 }
 
