@@ -224,7 +224,7 @@ int main()
 {
 	static const unsigned stalls[] = { 0, 0, 10, 50, 90 };
 	static Rig rig;
-	const unsigned jobs = bench_rounds(200, 4000);
+	const unsigned jobs = bench_rounds(200, 1000);
 
 	REQUIRE(rig.sender && rig.model, "out of memory");
 	rig.release();

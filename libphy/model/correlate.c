@@ -7,6 +7,7 @@ enum {
 	RESPONSE_ROWS = 2 * VEC_BLOCK_SAMPLES,
 	SCALE_SHIFT = 12,
 	BOOST_SHIFT = 15,
+	LOG_ROUNDING = 11, /* the least noise power that is assumed on one antenna */
 	LOAD_FLOOR_SHIFT = 14, /* keeps the equations definite through the roundings that follow */
 };
 
@@ -55,8 +56,14 @@ static void normalise(struct vec_builder *b, const struct vec_setup *setup,
 	enum { FULL = VEC_NORM_SHIFT + SCALE_SHIFT };
 	const vec energy =
 		phy_vec_sum(b, response, conjugate(rows(response)), RESPONSE_ROWS, 0, VEC_LOG);
-	const vec noise =
-		MIX(b, VEC_KEEP, -2, { channel->log_disturbance, 1 }, { setup->log_share, -2 });
+	/*
+	 * On one antenna the equations can be nearly singular, and then magnify their own rounding.
+	 * Taking that for noise serves better than a higher floor of the loads, which would let the
+	 * strong codes leak into the weak ones.
+	 */
+	const vec rounding = MIX(b, VEC_KEEP, LOG_ROUNDING, { setup->log_antennas, -4 });
+	const vec disturbance = phy_vec_max(b, channel->log_disturbance, rounding);
+	const vec noise = MIX(b, VEC_KEEP, -2, { disturbance, 1 }, { setup->log_share, -2 });
 	const vec total = log_sum(b, energy, noise);
 	const vec scale = MIX(b, VEC_EXP, FULL, { total, -0.5 });
 	const vec log_scale = phy_vec_log(b, scale); /* as it was rounded and limited */

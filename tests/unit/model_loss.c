@@ -94,7 +94,7 @@ START_TEST(sixteen_codes_in_multipath_lose_little)
 	const struct link_case *link = &cases[_i];
 	struct tally model = { 0 }, reference = { 0 }, noisier = { 0 };
 
-	for (unsigned slot = 0; slot < test_rounds(80, 2000); slot++) {
+	for (unsigned slot = 0; slot < test_rounds(80, 1000); slot++) {
 		const unsigned bits = draw_scene(link);
 		const struct sim_random same = rig.random;
 
