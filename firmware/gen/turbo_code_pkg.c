@@ -54,6 +54,7 @@ int main(void)
 	CONSTANT(WINDOW);
 	CONSTANT(SOFT_MAX);
 	CONSTANT(SURE);
+	CONSTANT(ITERATIONS_MIN);
 	printf("  localparam int TRUST_FIRST = %d;\n", phy_turbo_trust(1));
 	printf("  localparam int TRUST_LAST = %d;\n", phy_turbo_trust(UINT8_MAX));
 	print_branches("INPUTS", phy_turbo_input);

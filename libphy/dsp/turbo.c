@@ -159,7 +159,7 @@ static unsigned decode(struct phy_turbo_work *work, const int8_t *soft, unsigned
 
 		const bool sure = run(work, &both[1], phy_turbo_trust(done), bits);
 
-		if (done == iterations || (may_stop && sure))
+		if (done == iterations || (may_stop && done >= PHY_TURBO_ITERATIONS_MIN && sure))
 			return done;
 	}
 }

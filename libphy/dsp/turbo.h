@@ -26,6 +26,7 @@ enum {
 	PHY_TURBO_COST_MAX = 255,
 	PHY_TURBO_LEVEL_STEPS = 4,
 	PHY_TURBO_SURE = 24, /* decoding may stop when no bit's soft value is smaller */
+	PHY_TURBO_ITERATIONS_MIN = 2, /* but not before the windows know their edges */
 };
 
 /*

@@ -379,7 +379,8 @@ static unsigned decode(struct phy_turbo_work *work, const int8_t *soft, unsigned
 		run_backward(lanes, &edges[0], 0, layout, &scale);
 		run_forward(lanes, &edges[1], 1, layout.steps);
 		run_backward(lanes, &edges[1], 1, layout, &scale);
-	} while (done < iterations && !(may_stop && all_sure(lanes, layout)));
+	} while (done < iterations &&
+		 !(may_stop && done >= PHY_TURBO_ITERATIONS_MIN && all_sure(lanes, layout)));
 	give_bits(lanes, layout.steps, work->count, bits);
 	return done;
 }

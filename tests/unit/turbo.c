@@ -132,6 +132,30 @@ START_TEST(stopping_early_saves_iterations_and_loses_no_blocks)
 }
 END_TEST
 
+/* Punctured, a bit at the edges of its windows hears nothing from the others in one iteration. */
+START_TEST(one_wrong_bit_never_survives_an_early_stop)
+{
+	enum { COUNT = 2896, WINDOW = 160 };
+
+	for (unsigned count = COUNT; count < COUNT + 20; count++) {
+		send(count, count, 30);
+		for (size_t k = 0; k < count; k++) {
+			soft[3 * k + 1] = k % 3 == 1 ? soft[3 * k + 1] : 0;
+			soft[3 * k + 2] = k % 3 == 2 ? soft[3 * k + 2] : 0;
+		}
+		for (size_t edge = WINDOW; edge < count; edge += WINDOW) {
+			for (size_t k = edge - 1; k <= edge; k++) {
+				soft[3 * k] = -soft[3 * k];
+				decode(count, 0);
+				if (wrong(count))
+					ck_abort_msg("bit %zu of %u stays wrong", k, count);
+				soft[3 * k] = -soft[3 * k];
+			}
+		}
+	}
+}
+END_TEST
+
 START_TEST(the_tails_alone_can_decide_a_bit)
 {
 	enum { COUNT = 40 };
@@ -156,5 +180,6 @@ TEST_SUITE(turbo)
 	tcase_add_test(tests, the_encoder_equals_itpp_and_the_decoder_undoes_it);
 	tcase_add_test(tests, the_decoder_is_within_a_fifth_of_a_decibel_of_log_map);
 	tcase_add_loop_test(tests, stopping_early_saves_iterations_and_loses_no_blocks, 0, 2);
+	tcase_add_test(tests, one_wrong_bit_never_survives_an_early_stop);
 	tcase_add_test(tests, the_tails_alone_can_decide_a_bit);
 }

@@ -39,7 +39,8 @@ module turbo_decoder (
   assign job_ready_o = state_q == IDLE;
   assign takes_job = job_valid_i && job_ready_o;
   assign finishes = state_q == DECIDE && second_q &&
-                    (iterations_o == most_iterations_q || may_stop_q && all_sure_q);
+                    (iterations_o == most_iterations_q || may_stop_q && all_sure_q &&
+                     iterations_o >= 4'(turbo_code_pkg::ITERATIONS_MIN));
 
   always_ff @(posedge clk_i) begin
     case (state_q)
