@@ -124,6 +124,8 @@ enum phy_indication_kind {
 	PHY_INDICATION_IN_SYNC = 4,
 	PHY_INDICATION_OUT_OF_SYNC = 5,
 	PHY_INDICATION_MEASUREMENT = 6,
+	PHY_INDICATION_HS_SICH = 7, /* the answer to an HS-DSCH transmission: see <phy/hspa.h> */
+	PHY_INDICATION_E_DCH = 8, /* what came of a grant; it has a block where that is good */
 };
 
 /* Owned by the cell, and valid until its next call. Later versions may add fields and kinds. */
@@ -139,6 +141,7 @@ struct phy_indication {
 	/* SIGNATURE and RACH: the number in the code group, if any; and RSCP and timing, below. */
 	uint32_t signature;
 	struct phy_measurement measurement;
+	const struct phy_hspa_report *hspa; /* HS_SICH and E_DCH */
 };
 
 struct phy_cell_stats {

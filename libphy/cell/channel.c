@@ -28,8 +28,8 @@ void phy_channel_free(struct phy_cell_channel *channel)
 	free(channel);
 }
 
-static void claim(struct phy_cell_channel *channel, unsigned slot, struct utraphy_burst burst,
-		  enum phy_midamble_use use)
+void phy_channel_claim(struct phy_cell_channel *channel, unsigned slot, struct utraphy_burst burst,
+		       enum phy_midamble_use use)
 {
 	channel->slots |= 1u << slot;
 	channel->claim[slot].leaves |= phy_code_leaves(burst.spreading_factor, burst.code);
@@ -52,7 +52,7 @@ int phy_channel_claim_plain(struct phy_cell_channel *channel, unsigned slot, uns
 	for (unsigned c = code; c < code + codes; c++) {
 		if (phy_code_check(cell->config.mode, cell->mode->spreading_factor_max, c, err))
 			return -EINVAL;
-		claim(channel, slot, phy_plain_burst(&cell->config, slot, c), use);
+		phy_channel_claim(channel, slot, phy_plain_burst(&cell->config, slot, c), use);
 	}
 	return 0;
 }
@@ -63,7 +63,8 @@ void phy_channel_claim_bearer(struct phy_cell_channel *channel, const struct phy
 	for (const struct phy_bearer_slot *slot = bearer->slot; slot < bearer->slot + bearer->slots;
 	     slot++)
 		for (unsigned p = slot->first; p < slot->end; p++)
-			claim(channel, slot->number, phy_bearer_burst(bearer, p, 0), use);
+			phy_channel_claim(channel, slot->number, phy_bearer_burst(bearer, p, 0),
+					  use);
 }
 
 int phy_channel_clash(const struct phy_cell_channel *channel, const struct phy_cell_channel *other,

@@ -63,6 +63,8 @@ void phy_channel_free(struct phy_cell_channel *channel);
 /* These add to a channel's claims. The first checks its arguments, and returns 0 or -EINVAL. */
 int phy_channel_claim_plain(struct phy_cell_channel *channel, unsigned slot, unsigned code,
 			    unsigned codes, enum phy_midamble_use use, struct phy_error *err);
+void phy_channel_claim(struct phy_cell_channel *channel, unsigned slot, struct utraphy_burst burst,
+		       enum phy_midamble_use use);
 void phy_channel_claim_bearer(struct phy_cell_channel *channel, const struct phy_bearer *bearer,
 			      enum phy_midamble_use use);
 

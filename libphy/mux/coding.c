@@ -7,20 +7,15 @@
 #include "fec/turbo.h"
 #include "util.h"
 
-int phy_coding_init(struct phy_coding *coding, const struct phy_trch *trch, unsigned format,
-		    unsigned frames)
+void phy_coding_segment(struct phy_coding *coding, unsigned frames)
 {
-	const struct phy_transport_format *tf = &trch->format[format];
-	const unsigned bits = tf->blocks * (tf->block_bits + trch->crc_bits); /* X */
-	const bool turbo = trch->code == UTRAPHY_CODE_TURBO, coded = trch->code != PHY_CODE_NONE;
+	const unsigned bits = coding->blocks * (coding->block_bits + coding->crc_bits); /* X */
+	const bool turbo = coding->code == UTRAPHY_CODE_TURBO,
+		   coded = coding->code != PHY_CODE_NONE;
 	const unsigned most = turbo ? PHY_TURBO_BITS_MAX : coded ? PHY_CONV_BITS_MAX : bits; /* Z */
 
-	*coding = (struct phy_coding){ .code = trch->code,
-				       .crc_bits = trch->crc_bits,
-				       .blocks = tf->blocks,
-				       .block_bits = tf->block_bits };
 	if (!bits)
-		return 0;
+		return;
 
 	const unsigned count = DIV_ROUND_UP(bits, most);
 	const unsigned size = MAX(DIV_ROUND_UP(bits, count), turbo ? PHY_TURBO_BITS_MIN : 1);
@@ -28,15 +23,25 @@ int phy_coding_init(struct phy_coding *coding, const struct phy_trch *trch, unsi
 	coding->code_blocks = count;
 	coding->code_block_bits = size;
 	coding->filler_bits = count * size - bits;
-	coding->coded_bits = coded ? phy_coded_bits(trch->code, size) : size;
+	coding->coded_bits = coded ? phy_coded_bits(coding->code, size) : size;
 	coding->coded_stride = ROUND_UP(coding->coded_bits, UTRAPHY_SPAN_ALIGN);
 	coding->frame_bits = DIV_ROUND_UP(count * coding->coded_bits, frames);
-	if (!turbo)
+}
+
+int phy_coding_init(struct phy_coding *coding, const struct phy_trch *trch, unsigned format,
+		    unsigned frames)
+{
+	*coding = (struct phy_coding){ .code = trch->code,
+				       .crc_bits = trch->crc_bits,
+				       .blocks = trch->format[format].blocks,
+				       .block_bits = trch->format[format].block_bits };
+	phy_coding_segment(coding, frames);
+	if (trch->code != UTRAPHY_CODE_TURBO || !coding->code_blocks)
 		return 0;
-	coding->order = calloc(size, sizeof(*coding->order));
+	coding->order = calloc(coding->code_block_bits, sizeof(*coding->order));
 	if (!coding->order)
 		return -ENOMEM;
-	phy_turbo_interleaver(size, coding->order);
+	phy_turbo_interleaver(coding->code_block_bits, coding->order);
 	return 0;
 }
 

@@ -20,6 +20,9 @@ struct phy_coding {
 	uint16_t *order; /* the turbo interleaver */
 };
 
+/* Works out the sizes from the first four fields. It leaves `order` to the caller. */
+void phy_coding_segment(struct phy_coding *coding, unsigned frames);
+
 /* Returns 0 or -ENOMEM. */
 int phy_coding_init(struct phy_coding *coding, const struct phy_trch *trch, unsigned format,
 		    unsigned frames);

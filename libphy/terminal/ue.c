@@ -76,6 +76,9 @@ void phy_ue_free(struct phy_ue *ue)
 		return;
 	for (unsigned id = 0; id < PHY_UE_LINKS; id++)
 		close_link(&ue->link[id]);
+	for (unsigned e = 0; e < PHY_UE_EXTRAS; e++)
+		if (ue->extra[e])
+			ue->extra[e]->free(ue->extra[e]);
 	phy_mux_free(ue->access.radio.mux);
 	phy_cctrch_free(ue->access.plan);
 	phy_scanner_free(ue->scanner);
@@ -248,6 +251,8 @@ int phy_ue_transmit(struct phy_ue *ue, struct phy_error *err)
 	for (unsigned s = 0; s < link->radio.out.slots && !ret; s++)
 		ret = phy_ue_send_slot(ue, &link->radio, link->config.carrier, s,
 				       link->advance_chips[s], err);
+	for (unsigned e = 0; e < PHY_UE_EXTRAS && !ret; e++)
+		ret = ue->extra[e] ? ue->extra[e]->transmit(ue, ue->extra[e], err) : 0;
 	return ret;
 }
 

@@ -138,6 +138,8 @@ static int hear_slot(struct phy_ue *ue, unsigned carrier, unsigned slot, struct 
 {
 	const bool common = !carrier && (slot == ue->cell.config.beacon_slot ||
 					 has_paging(ue, slot) || has_answer(ue, slot));
+	const unsigned extras =
+		carrier == ue->link[PHY_UE_DEDICATED].config.carrier ? PHY_UE_EXTRAS : 0;
 	struct heard_slot heard = { 0 };
 	bool default_midambles = true;
 
@@ -148,6 +150,9 @@ static int hear_slot(struct phy_ue *ue, unsigned carrier, unsigned slot, struct 
 		phy_radio_link_expect(&link->radio, &ue->job);
 		default_midambles &= !link->config.downlink_shift;
 	}
+	for (unsigned e = 0; e < extras; e++)
+		if (ue->extra[e])
+			ue->extra[e]->expect(ue, ue->extra[e]);
 	if (!common && !ue->job.slot->head.bursts)
 		return 0;
 	if (common || default_midambles)
@@ -158,8 +163,10 @@ static int hear_slot(struct phy_ue *ue, unsigned carrier, unsigned slot, struct 
 	digitise(ue, &heard);
 	phy_slot_job_receive(&ue->job, ue->queue, ue->samples);
 
-	const int ret = phy_run(ue->queue, NULL, err);
+	int ret = phy_run(ue->queue, NULL, err);
 
+	for (unsigned e = 0; e < extras && !ret; e++)
+		ret = ue->extra[e] ? ue->extra[e]->hear(ue, ue->extra[e], err) : 0;
 	if (ret)
 		return ret;
 	for (struct phy_ue_link *link = ue->link; link < ue->link + PHY_UE_LINKS; link++) {

@@ -38,6 +38,19 @@ struct phy_ue_access {
 	struct phy_fpach fpach;
 };
 
+/*
+ * A channel beside the dedicated link, on its carrier: the first member of its own struct. `expect`
+ * and `hear` come before and after the job of each downlink slot; the job runs if it has bursts.
+ */
+struct phy_ue_extra {
+	void (*expect)(struct phy_ue *ue, struct phy_ue_extra *extra);
+	int (*hear)(struct phy_ue *ue, struct phy_ue_extra *extra, struct phy_error *err);
+	int (*transmit)(struct phy_ue *ue, struct phy_ue_extra *extra, struct phy_error *err);
+	void (*free)(struct phy_ue_extra *extra);
+};
+
+enum { PHY_UE_HSDPA, PHY_UE_HSUPA, PHY_UE_EXTRAS };
+
 struct phy_ue {
 	struct phy_ue_hooks hooks;
 	const struct phy_mode *mode;
@@ -60,6 +73,7 @@ struct phy_ue {
 	int paging_score;
 	struct phy_ue_access access;
 	struct phy_ue_link link[PHY_UE_LINKS];
+	struct phy_ue_extra *extra[PHY_UE_EXTRAS];
 };
 
 static inline float phy_ue_path_loss_db(const struct phy_ue *ue)

@@ -111,11 +111,15 @@ static uint32_t leaves_of(const struct phy_cctrch_config *config,
 	return all;
 }
 
-/* Finds room, filling the code tree from its left in all slots alike. The beacon's is left out. */
+/* Finds room, filling the code tree from its left in all slots alike. The beacon's is left out,
+ * unless the HS-DSCH has all the other downlink slots. */
 static bool place(struct sim_controller *controller, unsigned carrier, unsigned direction,
 		  struct sim_placement *placement, struct phy_cctrch_config *config)
 {
 	const uint32_t leaves = leaves_of(&controller->reference[direction], NULL);
+	const int spare_slots = phy_mode_get(controller->config.mode)->slots -
+				__builtin_popcount(controller->config.uplink_slots) -
+				(int)controller->service.hspa.slots[UTRAPHY_DOWNLINK];
 	unsigned width = PHY_TREE_LEAVES / 8; /* a midamble's worth */
 
 	while (width < PHY_TREE_LEAVES && leaves >> width)
@@ -126,7 +130,8 @@ static bool place(struct sim_controller *controller, unsigned carrier, unsigned 
 		     placement->slot < phy_mode_get(controller->config.mode)->slots;
 		     placement->slot++) {
 			if ((controller->config.uplink_slots >> placement->slot & 1) == direction ||
-			    placement->slot == controller->config.beacon_slot ||
+			    (placement->slot == controller->config.beacon_slot &&
+			     spare_slots > 1) ||
 			    controller->leaves[carrier][placement->slot] &
 				    leaves << placement->leaf)
 				continue;

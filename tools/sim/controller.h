@@ -14,7 +14,19 @@ enum {
 	SIM_SETTLE_TICKS = 24, /* from being in sync to the first block, for the loops to settle */
 };
 
+/* For sim/scheduler.h. With no slots there is no HSPA. */
+struct sim_hspa_service {
+	unsigned slots[2]; /* how many, by direction */
+	unsigned table; /* enum phy_size_table, of the HS-DSCH */
+	unsigned transmissions; /* of a block, at most */
+	unsigned terminals; /* that the E-DCH keeps soft buffers for */
+	bool chase; /* the HS-DSCH repeats its first redundancy version */
+	float data_db; /* of an HS-PDSCH code */
+	int grant_sir_db;
+};
+
 struct sim_service {
+	struct sim_hspa_service hspa;
 	unsigned reference[2]; /* by direction */
 	struct phy_link_config
 		link; /* its CCTrCHs, carrier and start are filled in for each terminal */

@@ -5,6 +5,7 @@
 #include "mux/bearer.h"
 #include "mux/pich.h"
 #include "sim/controller.h"
+#include "terminal/ue_hspa.h"
 #include "util.h"
 
 enum { ANSWER_TICKS = 20 /* that it waits for a set-up */ };
@@ -84,6 +85,36 @@ static int connect_to(struct sim_handset *handset, const struct sim_setup *setup
 	return phy_ue_add_link(handset->ue, PHY_UE_DEDICATED, &link, err);
 }
 
+static void take_packet(void *context, const uint8_t *bits, unsigned count)
+{
+	sim_packet_check(context, bits, count);
+}
+
+static bool give_packet(void *context, uint8_t *bits, unsigned count)
+{
+	struct sim_packets *packets = context;
+
+	sim_packet_make(packets->terminal, packets->sent++, bits, count);
+	return true;
+}
+
+static int add_hspa(struct sim_handset *handset, const struct sim_hspa_setup *setup,
+		    struct phy_error *err)
+{
+	struct sim_packets *packets = handset->packets;
+	const struct phy_ue_hsdpa down = { setup->down, setup->identity, setup->table,
+					   &packets[UTRAPHY_DOWNLINK], take_packet };
+	const struct phy_ue_hsupa up = {
+		setup->up,	    setup->identity,	      setup->transmissions,
+		setup->link_sir_db, &packets[UTRAPHY_UPLINK], give_packet
+	};
+	const int ret = down.config.slots ? phy_ue_add_hsdpa(handset->ue, &down, err) : 0;
+
+	packets[0].terminal = packets[1].terminal = handset->number;
+	handset->has_hspa = true;
+	return !ret && up.config.slots ? phy_ue_add_hsupa(handset->ue, &up, err) : ret;
+}
+
 /* Sends good blocks back, where the uplink has a format like theirs and is free. */
 static void echo(struct sim_handset *handset, unsigned trch, const struct phy_blocks *blocks)
 {
@@ -106,9 +137,13 @@ static void take_blocks(void *context, enum phy_ue_link_id link, unsigned trch, 
 			const struct phy_blocks *blocks)
 {
 	struct sim_handset *handset = context;
+	struct sim_hspa_setup hspa;
 	struct sim_setup setup;
 
 	if (link == PHY_UE_COMMON) {
+		if (blocks->crc_ok[0] && sim_hspa_setup_read(blocks->bits, &hspa) &&
+		    hspa.terminal == handset->number && handset->connected && !handset->has_hspa)
+			handset->status = add_hspa(handset, &hspa, &handset->error);
 		if (blocks->crc_ok[0] && sim_setup_read(blocks->bits, &setup) &&
 		    setup.terminal == handset->number && !handset->connected)
 			handset->status = connect_to(handset, &setup, &handset->error);

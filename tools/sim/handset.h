@@ -3,6 +3,7 @@
 #ifndef SIM_HANDSET_H
 #define SIM_HANDSET_H
 
+#include "sim/packets.h"
 #include "sim/protocol.h"
 #include "sim/traffic.h"
 
@@ -14,10 +15,11 @@ struct sim_handset {
 	struct phy_ue_hooks radio; /* its context, hear and send */
 
 	struct phy_ue *ue;
-	bool connected, was_paged;
+	bool connected, was_paged, has_hspa;
 	uint64_t ask_tick, data_tick; /* when to ask again; and 0 until it has been in sync */
 	struct phy_cctrch_config config[2]; /* by direction */
 	struct sim_flow flow[2];
+	struct sim_packets packets[2];
 	int status; /* the first error of a hook */
 	struct phy_error error;
 };

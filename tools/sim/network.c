@@ -16,6 +16,9 @@ int sim_network_new(const struct phy_cell_config *config, const struct phy_queue
 
 	if (!ret)
 		ret = sim_controller_init(&made->controller, made->cell, config, service, err);
+	if (!ret && (service->hspa.slots[0] || service->hspa.slots[1]) &&
+	    sim_scheduler_new(&made->controller, &made->scheduler, err))
+		ret = phy_fail_in(err, -EINVAL, "HSPA");
 	if (!ret && crowd) {
 		made->controller.paged_end = crowd->terminals;
 		ret = sim_crowd_new(crowd, config, &made->crowd, err);
@@ -31,6 +34,7 @@ void sim_network_free(struct sim_network *network)
 	if (!network)
 		return;
 	sim_crowd_free(network->crowd);
+	free(network->scheduler);
 	phy_cell_close(network->cell);
 	free(network);
 }
@@ -76,6 +80,8 @@ static int take_indications(struct sim_network *network, struct phy_error *err)
 		if (network->tap)
 			network->tap(network->tap_context, next);
 		ret = sim_controller_indicate(&network->controller, next, err);
+		if (network->scheduler)
+			sim_scheduler_indicate(network->scheduler, next);
 	}
 	return ret;
 }
@@ -85,6 +91,8 @@ int sim_network_step(struct sim_network *network, uint64_t budget_ns, struct phy
 	const bool quiet = network->tick >= network->controller.end_tick;
 	int ret = sim_controller_request(&network->controller, network->tick, err);
 
+	if (!ret && network->scheduler)
+		ret = sim_scheduler_request(network->scheduler, network->tick, err);
 	if (!ret)
 		ret = timed(network, phy_cell_transmit, 0, budget_ns, err);
 	if (!ret && network->crowd)

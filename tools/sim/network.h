@@ -5,11 +5,13 @@
 
 #include "sim/controller.h"
 #include "sim/crowd.h"
+#include "sim/scheduler.h"
 
 struct sim_network {
 	struct phy_cell *cell;
 	struct sim_crowd *crowd; /* NULL where the owner fills in the uplink's samples */
 	struct sim_controller controller;
+	struct sim_scheduler *scheduler; /* NULL where there is no HSPA */
 	uint64_t tick; /* the next */
 	uint64_t busy_ns; /* that the Node B has spent on its slots */
 	/* Where set, it is shown each indication. */

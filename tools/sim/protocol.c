@@ -8,7 +8,7 @@
 #include "format/allocation.h"
 #include "util.h"
 
-enum { REQUEST = 0xa5, SETUP = 0x5a };
+enum { REQUEST = 0xa5, SETUP = 0x5a, HSPA_SETUP = 0xc3 };
 
 /* One function describes a message, for writing and for reading. */
 struct codec {
@@ -127,6 +127,51 @@ bool sim_setup_read(const uint8_t bits[SIM_MESSAGE_BITS], struct sim_setup *setu
 {
 	*setup = (struct sim_setup){ 0 };
 	return code_setup(&(struct codec){ .in = bits }, setup);
+}
+
+static void code_place(struct codec *c, struct phy_hspa_place *place)
+{
+	FIELD(c, place->slot, 4);
+	FIELD(c, place->code, 6);
+}
+
+static bool code_hspa_setup(struct codec *c, struct sim_hspa_setup *setup)
+{
+	const unsigned kind = field(c, HSPA_SETUP, 8);
+
+	FIELD(c, setup->terminal, 16);
+	FIELD(c, setup->identity, 16);
+	FIELD(c, setup->down.slots, PHY_CELL_SLOTS_MAX);
+	FIELD(c, setup->down.first_code, 6);
+	FIELD(c, setup->down.codes, 6);
+	FIELD(c, setup->down.controls, 3);
+	code_place(c, &setup->down.scch);
+	code_place(c, &setup->down.sich);
+	FIELD(c, setup->table, 1);
+	FIELD(c, setup->up.slots, PHY_CELL_SLOTS_MAX);
+	FIELD(c, setup->up.spreading_factor, 6);
+	FIELD(c, setup->up.code, 6);
+	FIELD(c, setup->up.controls, 3);
+	FIELD(c, setup->up.eucchs, 4);
+	FIELD(c, setup->up.hich_slots, 6);
+	code_place(c, &setup->up.agch);
+	code_place(c, &setup->up.hich);
+	FIELD(c, setup->transmissions, 4);
+	FIELD(c, setup->link_sir_db, 6);
+	return kind == HSPA_SETUP;
+}
+
+void sim_hspa_setup_write(const struct sim_hspa_setup *setup, uint8_t bits[SIM_MESSAGE_BITS])
+{
+	struct sim_hspa_setup copy = *setup;
+
+	code_hspa_setup(&(struct codec){ .out = memset(bits, 0, SIM_MESSAGE_BITS) }, &copy);
+}
+
+bool sim_hspa_setup_read(const uint8_t bits[SIM_MESSAGE_BITS], struct sim_hspa_setup *setup)
+{
+	*setup = (struct sim_hspa_setup){ 0 };
+	return code_hspa_setup(&(struct codec){ .in = bits }, setup);
 }
 
 void sim_fach_config(const struct phy_cell_config *cell, struct phy_cctrch_config *config)

@@ -6,7 +6,7 @@
 #ifndef SIM_PROTOCOL_H
 #define SIM_PROTOCOL_H
 
-#include <phy/cell.h>
+#include <phy/hspa.h>
 
 #include "terminal/ue.h"
 
@@ -31,15 +31,25 @@ struct sim_setup {
 		sir_target_db; /* of the first uplink burst; and of the downlink */
 };
 
+/* It follows a link's set-up. A direction with no slots is absent; powers are not sent. */
+struct sim_hspa_setup {
+	unsigned terminal, identity;
+	struct phy_hsdpa_config down;
+	struct phy_hsupa_config up;
+	unsigned table, transmissions, link_sir_db;
+};
+
 /* Each is written as bits, one in each byte, and read back. */
 void sim_info_write(const struct phy_ue_cell *cell, uint8_t bits[PHY_CELL_BCH_BITS]);
 void sim_info_read(const uint8_t bits[PHY_CELL_BCH_BITS], struct phy_ue_cell *cell);
 void sim_request_write(unsigned terminal, uint8_t bits[SIM_MESSAGE_BITS]);
 void sim_setup_write(const struct sim_setup *setup, uint8_t bits[SIM_MESSAGE_BITS]);
+void sim_hspa_setup_write(const struct sim_hspa_setup *setup, uint8_t bits[SIM_MESSAGE_BITS]);
 
 /* These return whether the bits are such a message. */
 bool sim_request_read(const uint8_t bits[SIM_MESSAGE_BITS], unsigned *terminal);
 bool sim_setup_read(const uint8_t bits[SIM_MESSAGE_BITS], struct sim_setup *setup);
+bool sim_hspa_setup_read(const uint8_t bits[SIM_MESSAGE_BITS], struct sim_hspa_setup *setup);
 
 /* The FACH, which has a fixed place. */
 void sim_fach_config(const struct phy_cell_config *cell, struct phy_cctrch_config *config);

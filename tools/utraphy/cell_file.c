@@ -247,6 +247,7 @@ static const struct ini_section sections[] = {
 	{ "path", path_keys, .begin = begin_path },
 	{ "node_b", cell_node_b_keys, .offset = AT(cell_file, network) },
 	{ "link", cell_link_keys, .offset = AT(cell_file, network) },
+	{ "hspa", cell_hspa_keys, .offset = AT(cell_file, network) },
 	{ "terminals", cell_terminal_keys, .offset = AT(cell_file, network) },
 	{ 0 },
 };

@@ -2,6 +2,7 @@
 #include "utraphy/cell_network.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdio.h>
 
 #include "error.h"
@@ -22,6 +23,9 @@ const struct cell_network cell_network_defaults = {
 	.timing_step = 1,
 	.timing_ticks = 1,
 	.pause_frames = 1,
+	.transmissions = 4,
+	.hs_pdsch_dbfs = -27,
+	.grant_sir_db = 12,
 	.count = 16,
 	.seed = 1,
 	.near_km = 0.3,
@@ -88,6 +92,18 @@ const struct ini_key cell_link_keys[] = {
 	{ 0 },
 };
 
+const struct ini_key cell_hspa_keys[] = {
+	{ "downlink_slots", CLI_UINT, AT(hspa_slots[UTRAPHY_DOWNLINK]), 0, PHY_CELL_SLOTS_MAX - 2 },
+	{ "uplink_slots", CLI_UINT, AT(hspa_slots[UTRAPHY_UPLINK]), 0, PHY_CELL_SLOTS_MAX - 3 },
+	{ "modulation", CLI_CHOICE, AT(modulation), .choices = "16qam|64qam" },
+	{ "redundancy", CLI_CHOICE, AT(redundancy), .choices = "incremental|chase" },
+	{ "transmissions", CLI_UINT, AT(transmissions), 1, 15 },
+	{ "hs_pdsch_dbfs", CLI_REAL, AT(hs_pdsch_dbfs), -80, -21 },
+	{ "grant_sir_db", CLI_REAL, AT(grant_sir_db), -PHY_EDCH_POWER_0_DB,
+	  PHY_EDCH_POWER_MAX - PHY_EDCH_POWER_0_DB },
+	{ 0 },
+};
+
 const struct ini_key cell_terminal_keys[] = {
 	{ "count", CLI_UINT, AT(count), 0, SIM_TERMINALS_MAX },
 	{ "near_km", CLI_REAL, AT(near_km), 0.01, 11 },
@@ -139,6 +155,15 @@ static void build_service(const struct cell_network *network, struct sim_service
 	for (unsigned d = 0; d < 2; d++)
 		service->reference[d] = network->reference[d] ? network->reference[d] - 1 :
 								sim_reference_number(usual[d]);
+	service->hspa = (struct sim_hspa_service){
+		.slots = { network->hspa_slots[0], network->hspa_slots[1] },
+		.table = network->modulation ? PHY_SIZES_HSDSCH_64QAM : PHY_SIZES_HSDSCH,
+		.transmissions = network->transmissions,
+		.terminals = network->count,
+		.chase = network->redundancy,
+		.data_db = network->hs_pdsch_dbfs,
+		.grant_sir_db = lrint(network->grant_sir_db),
+	};
 	phy_link_defaults(link, sizeof(*link));
 	link->antennas = sending[network->sending];
 	link->timing_step = network->timing_step;

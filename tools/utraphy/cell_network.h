@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* The sections of a cell file that `utraphy run` reads: [node_b], [link] and [terminals]. */
+/* The sections of a cell file that `utraphy run` reads: [node_b], [link], [hspa] and [terminals].
+ */
 #ifndef UTRAPHY_CELL_NETWORK_H
 #define UTRAPHY_CELL_NETWORK_H
 
@@ -16,6 +17,9 @@ struct cell_network {
 	unsigned sending; /* 0 where it is not given */
 	unsigned uplink_sir_db, downlink_sir_db, power_step_db;
 	unsigned timing_step, timing_ticks, pause_frames, pause_percent;
+	/* [hspa] */
+	unsigned hspa_slots[2], modulation, redundancy, transmissions;
+	double hs_pdsch_dbfs, grant_sir_db;
 	/* [terminals] */
 	unsigned count, seed;
 	double near_km, far_km, speed_kmh;
@@ -23,7 +27,8 @@ struct cell_network {
 };
 
 extern const struct cell_network cell_network_defaults;
-extern const struct ini_key cell_node_b_keys[], cell_link_keys[], cell_terminal_keys[];
+extern const struct ini_key cell_node_b_keys[], cell_link_keys[], cell_hspa_keys[],
+	cell_terminal_keys[];
 
 struct cell_file;
 

@@ -7,6 +7,7 @@
 
 #include "util.h"
 #include "utraphy/cli.h"
+#include "utraphy/run_hspa.h"
 
 struct row {
 	unsigned number;
@@ -99,9 +100,8 @@ static struct json_object *row_json(const struct row *row)
 	return entry;
 }
 
-static void print_json(const struct sim_network *network, const char *name,
-		       const struct totals *totals, uint64_t late_ticks,
-		       struct json_object *terminals)
+static void print_json(struct sim_network *network, const char *name, const struct totals *totals,
+		       uint64_t late_ticks, struct json_object *terminals)
 {
 	struct json_object *document = json_object_new_object();
 
@@ -120,11 +120,12 @@ static void print_json(const struct sim_network *network, const char *name,
 	put_count(document, "saturated", totals->cell.saturated);
 	put_count(document, "jobs", totals->queue.completed);
 	put_count(document, "jobs_on_card", totals->queue.on_card);
+	run_hspa_report(network, document);
 	json_object_object_add(document, "terminals", terminals);
 	cli_json_print(document);
 }
 
-static void print_totals(const struct sim_network *network, const struct totals *totals,
+static void print_totals(struct sim_network *network, const struct totals *totals,
 			 uint64_t late_ticks)
 {
 	printf("\n%u of %u terminals in sync. %" PRIu64 " signatures heard, %" PRIu64
@@ -137,6 +138,7 @@ static void print_totals(const struct sim_network *network, const struct totals 
 	else
 		printf("%" PRIu64 " blocks were received, and %" PRIu64 " sent.\n", totals->ok,
 		       totals->sent);
+	run_hspa_report(network, NULL);
 	printf("The Node B ran at %.3g times real time: %" PRIu64 " jobs, %" PRIu64
 	       " on a card; %" PRIu64 " missed deadlines, %" PRIu64 " late ticks.\n",
 	       totals->realtime_factor, totals->queue.completed, totals->queue.on_card,
@@ -167,6 +169,7 @@ int run_report(struct sim_network *network, const char *name, uint64_t late_tick
 	struct json_object *terminals = json ? json_object_new_array() : NULL;
 	struct totals totals = {
 		.realtime_factor = sim_network_seconds(network) / (1e-9 * (double)network->busy_ns),
+		.wrong = run_hspa_wrong(network),
 		.cell.size = sizeof(totals.cell),
 		.queue.size = sizeof(totals.queue),
 	};
