@@ -113,7 +113,7 @@ struct phy_indicator phy_ehich_commands(unsigned group, enum phy_command tpc, en
 {
 	unsigned a = 0;
 
-	while (ss_order[a] != ss)
+	while (a + 1 < ARRAY_SIZE(ss_order) && ss_order[a] != ss)
 		a++;
 	return (struct phy_indicator){ GROUP * group + 1 + a, tpc == PHY_COMMAND_UP };
 }

@@ -21,14 +21,16 @@ static const struct layout {
 static unsigned place_of(const struct layout *layout, unsigned i, unsigned count)
 {
 	const unsigned half = count / 2, reserved = layout->reserved_bits / 2;
+	const unsigned first = i < half ? 0 : half; /* of its sub-frame */
 
+	if (layout->codes > 1)
+		return first + i % 2 * (half / 2) + (i - first) / 2;
 	if (layout->subframes > 1)
-		return i / half * half + i % layout->codes * (half / layout->codes) +
-		       i % half / layout->codes;
+		return i;
 	/* Figure 17a: the two fields take bits in turn, and the reserved ones lie between. */
 	if (i % 2 == 0)
 		return i / 2;
-	return half + (i / 2 + reserved) % half;
+	return i < layout->indicator_bits ? half + reserved + i / 2 : i / 2 + reserved;
 }
 
 int phy_mich_init(struct phy_mich *mich, enum utraphy_burst_type type, unsigned symbols,

@@ -12,10 +12,10 @@ static phy_label in[BITS_MAX], out[BITS_MAX];
 static uint8_t block[BITS_MAX], air[BITS_MAX];
 static int8_t soft[BITS_MAX];
 
-#define EXPECT(labels, ...)                                           \
-	do {                                                          \
-		const phy_label expected[] = { __VA_ARGS__ };         \
-		ck_assert_mem_eq(labels, expected, sizeof(expected)); \
+#define EXPECT(labels, ...)                                             \
+	do {                                                            \
+		const phy_label expected[] = { __VA_ARGS__ };           \
+		ck_assert(!memcmp(labels, expected, sizeof(expected))); \
 	} while (0)
 
 static struct phy_streams match(size_t air_bits, struct phy_redundancy redundancy)

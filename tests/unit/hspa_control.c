@@ -80,7 +80,7 @@ START_TEST(the_hs_scch_carries_a_format)
 		struct phy_hsdsch_format got = { .table = sent.table };
 
 		phy_hsscch_read(_i, &message, &got);
-		ck_assert_mem_eq(&got, &sent, sizeof(got));
+		ck_assert(!memcmp(&got, &sent, sizeof(got)));
 	}
 }
 END_TEST
@@ -103,7 +103,7 @@ START_TEST(the_e_agch_carries_a_grant)
 	struct phy_edch_grant got = { 0 };
 
 	ck_assert_uint_eq(phy_eagch_read(_i, &config, &message, &got), 3);
-	ck_assert_mem_eq(&got, &sent, sizeof(got));
+	ck_assert(!memcmp(&got, &sent, sizeof(got)));
 	/* Clauses 6.1.2.2 and 8.1.2.2, with t0 = 2. */
 	ck_assert_uint_eq(phy_edch_signature(_i, &config, &sent), factor + factor - 1);
 }
@@ -115,7 +115,7 @@ START_TEST(the_e_rucch_fills_a_prach_burst)
 	const struct phy_message got =
 		pass(_i, PHY_E_RUCCH, PHY_ERUCCH_WIDTHS, sent, PHY_ERUCCH_BITS, NARROW ? 176 : 232);
 
-	ck_assert_mem_eq(&got, &sent, sizeof(got));
+	ck_assert(!memcmp(&got, &sent, sizeof(got)));
 }
 END_TEST
 
@@ -133,7 +133,7 @@ START_TEST(the_hs_sich_is_told_from_noise)
 
 		phy_hssich_encode(_i, &sent, bits);
 		phy_hssich_decode(_i, heard(format.bits, 13), &got);
-		ck_assert_mem_eq(&got, &sent, sizeof(got));
+		ck_assert(!memcmp(&got, &sent, sizeof(got)));
 	}
 	for (unsigned round = 0; round < 200; round++) {
 		sim_random_bits(&random_numbers, bits, format.bits);
@@ -165,7 +165,7 @@ START_TEST(e_ucchs_are_dealt_to_the_first_slots)
 
 	const struct phy_eucch got = phy_eucch_decode(_i, &sum);
 
-	ck_assert_mem_eq(&got, &sent, sizeof(got));
+	ck_assert(!memcmp(&got, &sent, sizeof(got)));
 }
 END_TEST
 
@@ -233,7 +233,7 @@ START_TEST(commands_come_by_e_hich_and_plcch)
 		ck_assert_uint_eq(2 * (sent[0].signature - 77) + sent[0].set, index);
 		phy_ehich_read_commands(19, levels(UTRAPHY_MODE_TDD128, sent, 2), &got.tpc,
 					&got.ss);
-		ck_assert_mem_eq(&got, &table[index], sizeof(got));
+		ck_assert(!memcmp(&got, &table[index], sizeof(got)));
 	}
 	for (unsigned t = 0; t < PHY_PLCCH_TERMINALS; t++)
 		all[t] = table[t % ARRAY_SIZE(table)];
@@ -242,7 +242,7 @@ START_TEST(commands_come_by_e_hich_and_plcch)
 	memset(soft + 20, 0, 42);
 	for (unsigned t = 0; t < PHY_PLCCH_TERMINALS; t++) {
 		got = phy_plcch_decode(soft, t);
-		ck_assert_mem_eq(&got, &all[t], sizeof(got));
+		ck_assert(!memcmp(&got, &all[t], sizeof(got)));
 	}
 }
 END_TEST
@@ -317,7 +317,7 @@ START_TEST(timing_is_the_first_that_the_standard_allows)
 		{ 1, 3, 2, 2 }, { 1, 3, 2, 3 }, { 0, 2, 0, 1 }, { 1, 3, 1, 3 }
 	};
 
-	ck_assert_mem_eq(got, expected, sizeof(expected));
+	ck_assert(!memcmp(got, expected, sizeof(expected)));
 }
 END_TEST
 
