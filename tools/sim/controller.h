@@ -26,13 +26,13 @@ struct sim_hspa_service {
 };
 
 struct sim_service {
-	struct sim_hspa_service hspa;
 	unsigned reference[2]; /* by direction */
 	struct phy_link_config
 		link; /* its CCTrCHs, carrier and start are filled in for each terminal */
 	unsigned downlink_sir_db;
 	unsigned pause_percent;
 	bool external; /* the blocks come from elsewhere, and terminals send back what they get */
+	struct sim_hspa_service hspa;
 };
 
 /* A terminal that has asked for a link. */
