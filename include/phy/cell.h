@@ -48,7 +48,9 @@ struct phy_access_config {
 	uint8_t fpach_slot, fpach_code;
 	uint16_t block_bits; /* of a RACH message */
 	uint8_t power_command; /* what the FPACH tells terminals: 0 to 127 */
-	uint8_t reserved[9];
+	uint8_t erucch; /* 1: the PRACHs carry E-RUCCHs too; their factor is 8, or else the largest
+			 */
+	uint8_t reserved[8];
 };
 
 /* The PICH, on the first carrier. With indicators of no symbols there is none. */
@@ -126,6 +128,7 @@ enum phy_indication_kind {
 	PHY_INDICATION_MEASUREMENT = 6,
 	PHY_INDICATION_HS_SICH = 7, /* the answer to an HS-DSCH transmission: see <phy/hspa.h> */
 	PHY_INDICATION_E_DCH = 8, /* what came of a grant; it has a block where that is good */
+	PHY_INDICATION_E_RUCCH = 9, /* as RACH, but only ever a good block, of 39 bits */
 };
 
 /* Owned by the cell, and valid until its next call. Later versions may add fields and kinds. */

@@ -3,6 +3,8 @@
  * HSDPA and the enhanced uplink in a cell. The caller is the MAC's scheduler: it chooses terminal,
  * resources and format tick by tick, and the cell keeps the standard's timing. See docs/hspa.md.
  *
+ * The PLCCH and the MICH, of the same releases, are here too.
+ *
  * Codes have the mode's largest spreading factor unless one is named. All channels use the default
  * midambles and the first antenna. Reserved fields must be zero.
  */
@@ -19,6 +21,7 @@ enum {
 	PHY_HSPA_CONTROLS_MAX = 4, /* HS-SCCHs, or E-AGCHs: terminals served in a tick */
 	PHY_HSDSCH_PROCESSES = 8,
 	PHY_EDCH_PROCESSES = 4,
+	PHY_PLCCH_LINKS = 14,
 	PHY_EDCH_POWER_MAX = 31,
 	PHY_EDCH_POWER_0_DB = 6, /* the grant for symbols with an SIR of 0 dB; a step is 1 dB */
 };
@@ -50,6 +53,21 @@ struct phy_hsupa_config {
 	struct phy_hspa_place agch, hich;
 	float control_db; /* of a code */
 	uint32_t reserved[8];
+};
+
+/* Both have the power of the cell's common channels. */
+struct phy_plcch_config {
+	size_t size; /* sizeof(struct phy_plcch_config) */
+	struct phy_hspa_place place;
+	int16_t link[PHY_PLCCH_LINKS]; /* whose commands each place has; negative for none */
+	uint16_t reserved[5];
+};
+
+struct phy_mich_config {
+	size_t size; /* sizeof(struct phy_mich_config) */
+	struct phy_hspa_place place; /* on the first carrier; at 1.28 Mcps with the next code */
+	uint8_t indicator_symbols; /* 2, 4 or 8 */
+	uint8_t reserved[13];
 };
 
 /* The tables of block sizes. */
@@ -115,6 +133,13 @@ int phy_cell_set_hsdpa(struct phy_cell *cell, unsigned carrier,
 		       const struct phy_hsdpa_config *config, struct phy_error *err);
 int phy_cell_set_hsupa(struct phy_cell *cell, unsigned carrier,
 		       const struct phy_hsupa_config *config, struct phy_error *err);
+int phy_cell_set_plcch(struct phy_cell *cell, unsigned carrier,
+		       const struct phy_plcch_config *config, struct phy_error *err);
+int phy_cell_set_mich(struct phy_cell *cell, const struct phy_mich_config *config,
+		      struct phy_error *err);
+
+/* Sets or clears a notification indicator from the next frame on. Returns 0, -EINVAL or -ENOENT. */
+int phy_cell_notify(struct phy_cell *cell, unsigned indicator, bool set, struct phy_error *err);
 
 /*
  * Each sends its control channel in `tick`, which is one of the next two that have not begun. A

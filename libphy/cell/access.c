@@ -8,6 +8,7 @@
 #include "cell/signature.h"
 #include "mux/fpach.h"
 #include "mux/radio_link.h"
+#include "mux/signalling.h"
 
 enum { HISTORY_TICKS = 8 /* longer than a signature waits, or a grant lies ahead */ };
 
@@ -21,13 +22,15 @@ struct grant {
 struct prach {
 	struct phy_radio_link link; /* only its receiving half */
 	struct grant granted[HISTORY_TICKS], now; /* by the tick at which they start */
-	bool ended;
+	bool ended, has_request;
+	uint8_t request[PHY_ERUCCH_BITS];
 };
 
 struct phy_access_channel {
 	struct phy_cell_channel channel;
 	struct phy_signature_search *search;
 	struct phy_fpach fpach;
+	struct phy_signalling erucch;
 	struct phy_cctrch *plan;
 	struct prach prach[PHY_PRACHS_MAX];
 	struct uppts {
@@ -122,10 +125,22 @@ static void expect(struct phy_cell_channel *channel, struct phy_slot_job *job)
 			prach->now = (struct grant){ true, job->tick };
 		else if (grant->open && grant->start_tick == job->tick)
 			prach->now = *grant;
-		prach->ended = false;
+		prach->ended = prach->has_request = false;
 		if (is_open(access, prach, job->tick))
 			phy_radio_link_expect(&prach->link, job);
 	}
+}
+
+/* An E-RUCCH is one burst, which its CRC tells from the start of a RACH message. */
+static void hear_request(struct phy_access_channel *access, struct prach *prach,
+			 const struct phy_slot_job *job)
+{
+	const int8_t *soft = phy_slot_job_soft(job, prach->link.place[0].bit);
+	const int ret = phy_erucch_decode(&access->erucch, soft, prach->request, NULL);
+
+	access->channel.cell->stats.jobs_failed += ret < 0;
+	prach->has_request = ret > 0;
+	prach->now.open = !prach->has_request;
 }
 
 /* A message need not start at a multiple of its TTI, so its receiver counts from its start. */
@@ -147,6 +162,8 @@ static void hear(struct phy_cell_channel *channel, const struct phy_slot_job *jo
 				heard.bursts, heard.delay_chips - channel->cell->config.lead_chips,
 				heard.power
 			};
+		if (channel->cell->config.access.erucch && !own.tick && heard.bursts)
+			hear_request(access, prach, job);
 	}
 }
 
@@ -195,6 +212,18 @@ static bool indicate(struct phy_cell_channel *channel, struct phy_indication *in
 		return true;
 	}
 	EACH_PRACH(prach, access) {
+		static const bool good = true;
+
+		if (prach->has_request) {
+			prach->has_request = false;
+			tell_signature(indication, PHY_INDICATION_E_RUCCH, prach->now.number,
+				       &prach->now.signature);
+			indication->blocks = 1;
+			indication->stride = indication->block_bits = PHY_ERUCCH_BITS;
+			indication->bits = prach->request;
+			indication->crc_ok = &good;
+			return true;
+		}
 		if (!prach->ended || !phy_demux_get(prach->link.demux, 0, &blocks))
 			continue;
 		tell_signature(indication, PHY_INDICATION_RACH, prach->now.number,
@@ -244,6 +273,20 @@ static int add_signatures(struct phy_access_channel *access, struct phy_error *e
 	return access->search ? 0 : phy_fail(err, -ENOMEM, "no memory for the UpPCH");
 }
 
+static int add_erucch(struct phy_access_channel *access, struct phy_error *err)
+{
+	const struct phy_cell *cell = access->channel.cell;
+	const struct phy_access_config *config = &cell->config.access;
+	const int ret = phy_erucch_init(&access->erucch, cell->config.mode, cell->queue, err);
+	const unsigned factor = access->erucch.burst[0].format.spreading_factor;
+
+	if (ret || (config->erucch == 1 && config->prach_spreading_factor == factor))
+		return ret;
+	return phy_fail(err, -EINVAL,
+			"erucch is %u; it must be 0, or 1 with PRACHs of spreading factor %u",
+			config->erucch, factor);
+}
+
 static int build(struct phy_access_channel *access, struct phy_error *err)
 {
 	const struct phy_cell_config *config = &access->channel.cell->config;
@@ -252,6 +295,8 @@ static int build(struct phy_access_channel *access, struct phy_error *err)
 
 	for (unsigned n = 0; n < config->access.prachs && !ret; n++)
 		ret = add_prach(access, &access->prach[n], &bearers[n], err);
+	if (!ret && config->access.erucch)
+		ret = add_erucch(access, err);
 	if (!ret && phy_access_has_signatures(config))
 		ret = add_signatures(access, err);
 	if (ret)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
-/* What the cell's HSDPA and enhanced uplink channels share. */
+/* What the channels of <phy/hspa.h> share. */
 #ifndef PHY_CELL_HSPA_H
 #define PHY_CELL_HSPA_H
 

@@ -31,7 +31,7 @@ static int begin(struct phy_cell_channel *channel, uint64_t tick, struct phy_err
  * The terminal takes one step in M ticks, so the command holds for that long. The filter is told of
  * the step at once; waiting to measure it would overshoot.
  */
-static void choose_timing(struct phy_link_channel *link, uint64_t tick)
+void phy_link_choose_timing(struct phy_link_channel *link, uint64_t tick)
 {
 	const uint64_t period = tick % PHY_CYCLE_TICKS / link->config.timing_ticks + 1;
 	const float step_chips = link->config.timing_step / 8.0f;
@@ -58,7 +58,7 @@ static void send(struct phy_cell_channel *channel, struct phy_slot_job *job)
 
 	if (!link->radio.sending)
 		return;
-	choose_timing(link, job->tick);
+	phy_link_choose_timing(link, job->tick);
 	phy_fixed_weights(link->config.antennas, job->tick, fixed);
 	phy_radio_link_send(&link->radio, job, 0,
 			    link->config.antennas == PHY_SEND_BEAM ? link->beam.weights : fixed);

@@ -34,6 +34,9 @@ struct phy_link_channel {
 	struct phy_radio_link radio;
 };
 
+/* Sets the SS commands that go out in this tick. */
+void phy_link_choose_timing(struct phy_link_channel *link, uint64_t tick);
+
 extern const struct phy_channel_ops phy_link_ops;
 
 #endif

@@ -7,6 +7,7 @@
 #include "util.h"
 
 enum { CRC_BITS = 16, BLOCK_BITS_MAX = 64, CODED_BITS_MAX = 3 * (BLOCK_BITS_MAX + 8) };
+enum { THIRD_BITS = PHY_ERUCCH_BITS / 3 /* so that a part fits a field */ };
 
 /* The slot formats: TS 25.221 V19, clauses 5.3.10, 5.3.14, 5.3.15, 5A.3.10, 5A.3.15 and 5A.3.16. */
 static void choose_bursts(struct phy_signalling *channel, enum utraphy_mode mode,
@@ -119,4 +120,33 @@ int phy_signalling_decode(struct phy_signalling *channel, const int8_t *soft, un
 		for (unsigned i = channel->widths.field[f]; i--;)
 			message->field[f] |= *bit++ << i;
 	return 1;
+}
+
+int phy_erucch_init(struct phy_signalling *channel, enum utraphy_mode mode, struct phy_queue *queue,
+		    struct phy_error *err)
+{
+	return phy_signalling_init(channel, mode, PHY_E_RUCCH,
+				   (struct phy_message){ { THIRD_BITS, THIRD_BITS, THIRD_BITS } },
+				   queue, err);
+}
+
+void phy_erucch_encode(const struct phy_signalling *channel, const uint8_t block[PHY_ERUCCH_BITS],
+		       uint8_t *bits)
+{
+	struct phy_message message = { 0 };
+
+	for (unsigned i = 0; i < PHY_ERUCCH_BITS; i++)
+		message.field[i / THIRD_BITS] = message.field[i / THIRD_BITS] << 1 | (block[i] & 1);
+	phy_signalling_encode(channel, &message, 0, bits);
+}
+
+int phy_erucch_decode(struct phy_signalling *channel, const int8_t *soft,
+		      uint8_t block[PHY_ERUCCH_BITS], struct phy_error *err)
+{
+	struct phy_message message;
+	const int ret = phy_signalling_decode(channel, soft, 0, &message, err);
+
+	for (unsigned i = 0; i < PHY_ERUCCH_BITS && ret > 0; i++)
+		block[i] = message.field[i / THIRD_BITS] >> (THIRD_BITS - 1 - i % THIRD_BITS) & 1;
+	return ret;
 }

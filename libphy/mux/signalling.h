@@ -34,9 +34,6 @@ int phy_signalling_init(struct phy_signalling *channel, enum utraphy_mode mode,
 			enum phy_signalling_kind kind, struct phy_message widths,
 			struct phy_queue *queue, struct phy_error *err);
 
-/* The E-RUCCH's bits belong to the MAC, so they are just three fields of 13. Its identity is 0. */
-#define PHY_ERUCCH_WIDTHS ((struct phy_message){ { 13, 13, 13 } })
-
 /* Adds the channel's bursts to a job, from `code` on, and returns where their bits go. */
 uint8_t *phy_signalling_add(const struct phy_signalling *channel, struct phy_slot_job *job,
 			    unsigned code, float power_db);
@@ -46,5 +43,13 @@ void phy_signalling_encode(const struct phy_signalling *channel, const struct ph
 			   unsigned identity, uint8_t *bits);
 int phy_signalling_decode(struct phy_signalling *channel, const int8_t *soft, unsigned identity,
 			  struct phy_message *message, struct phy_error *err);
+
+/* The E-RUCCH's bits belong to the MAC, so it has no fields and no identity. Each is as above. */
+int phy_erucch_init(struct phy_signalling *channel, enum utraphy_mode mode, struct phy_queue *queue,
+		    struct phy_error *err);
+void phy_erucch_encode(const struct phy_signalling *channel, const uint8_t block[PHY_ERUCCH_BITS],
+		       uint8_t *bits);
+int phy_erucch_decode(struct phy_signalling *channel, const int8_t *soft,
+		      uint8_t block[PHY_ERUCCH_BITS], struct phy_error *err);
 
 #endif

@@ -3,6 +3,7 @@
 #include <errno.h>
 
 #include "codes/codes.h"
+#include "terminal/ue_hspa.h"
 #include "terminal/ue_state.h"
 
 /* Our choices. The early start lets a signature cross a round trip of 96 chips, or 11 km. */
@@ -23,6 +24,7 @@ int phy_ue_access_init(struct phy_ue *ue, struct phy_error *err)
 	access->radio.mux = phy_mux_new(access->plan);
 	if (!access->radio.mux)
 		return phy_fail(err, -ENOMEM, "no memory for the RACH");
+	phy_erucch_init(&access->erucch, ue->cell.config.mode, NULL, NULL);
 	return phy_fpach_init(&access->fpach, ue->queue, err);
 }
 
@@ -44,18 +46,30 @@ static void take_prach(struct phy_ue *ue, unsigned prach, uint64_t tick, float a
 		access->radio.out.phch[0].boost_db;
 }
 
-void phy_ue_access(struct phy_ue *ue, const uint8_t *bits)
+static void start(struct phy_ue *ue, const uint8_t *bits, bool is_request)
 {
 	const struct phy_cell_config *config = &ue->cell.config;
 
 	if (!ue->access.plan || ue->access.state != PHY_UE_IDLE)
 		return;
-	memcpy(ue->access.message, bits, config->access.block_bits);
+	memcpy(ue->access.message, bits, is_request ? PHY_ERUCCH_BITS : config->access.block_bits);
+	ue->access.is_request = is_request;
 	ue->access.attempts = 0;
 	back_off(ue);
 	if (!phy_access_has_signatures(config))
 		take_prach(ue, nrand48(ue->random) % config->access.prachs, ue->access.tick,
 			   ue->cell.signature_dbm);
+}
+
+void phy_ue_access(struct phy_ue *ue, const uint8_t *bits)
+{
+	start(ue, bits, false);
+}
+
+void phy_ue_request(struct phy_ue *ue, const uint8_t *bits)
+{
+	if (ue->cell.config.access.erucch)
+		start(ue, bits, true);
 }
 
 static int send_signature(struct phy_ue *ue, struct phy_error *err)
@@ -89,6 +103,21 @@ static int send_message(struct phy_ue *ue, struct phy_error *err)
 	return ret ? ret : phy_ue_send_slot(ue, &access->radio, 0, 0, access->advance_chips, err);
 }
 
+static int send_request(struct phy_ue *ue, struct phy_error *err)
+{
+	struct phy_ue_access *access = &ue->access;
+	const unsigned slot = ue->cell.config.access.prach_slot;
+	struct utraphy_burst burst = phy_bearer_burst(&access->radio.out, 0, PHY_UE_JOB_DB);
+
+	access->state = PHY_UE_IDLE;
+	burst.weights[0].i = UTRAPHY_WEIGHT_ONE;
+	phy_slot_job_start(&ue->job, &ue->cell.config, 1, ue->tick, slot);
+	phy_erucch_encode(&access->erucch, access->message,
+			  phy_slot_job_add(&ue->job, &burst, access->erucch.burst[0].format.bits));
+	return phy_ue_radiate(ue, 0, (double)phy_ue_slot_time(ue, slot) - access->advance_chips,
+			      access->radio.power_db[0], err);
+}
+
 int phy_ue_access_transmit(struct phy_ue *ue, struct phy_error *err)
 {
 	const struct phy_ue_access *access = &ue->access;
@@ -99,7 +128,7 @@ int phy_ue_access_transmit(struct phy_ue *ue, struct phy_error *err)
 	if (access->state == PHY_UE_BACKING_OFF && ue->tick >= access->tick)
 		return send_signature(ue, err);
 	if (access->state == PHY_UE_GRANTED && ue->tick >= access->tick)
-		return send_message(ue, err);
+		return access->is_request ? send_request(ue, err) : send_message(ue, err);
 	return 0;
 }
 

@@ -33,4 +33,7 @@ struct phy_ue_hsupa {
 int phy_ue_add_hsdpa(struct phy_ue *ue, const struct phy_ue_hsdpa *params, struct phy_error *err);
 int phy_ue_add_hsupa(struct phy_ue *ue, const struct phy_ue_hsupa *params, struct phy_error *err);
 
+/* As phy_ue_access(), with an E-RUCCH's 39 bits. It does nothing where the cell has no E-RUCCH. */
+void phy_ue_request(struct phy_ue *ue, const uint8_t *bits);
+
 #endif

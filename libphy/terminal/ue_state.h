@@ -8,6 +8,7 @@
 #include "mux/fpach.h"
 #include "mux/pich.h"
 #include "mux/radio_link.h"
+#include "mux/signalling.h"
 #include "terminal/scanner.h"
 #include "terminal/ue.h"
 #include "util.h"
@@ -36,6 +37,8 @@ struct phy_ue_access {
 	struct phy_bearer prach[PHY_PRACHS_MAX];
 	struct phy_radio_link radio;
 	struct phy_fpach fpach;
+	struct phy_signalling erucch;
+	bool is_request; /* the message is an E-RUCCH's */
 };
 
 /*

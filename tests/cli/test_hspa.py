@@ -16,6 +16,7 @@ class Hspa(CommandTest):
             self.assertGreater(channel["blocks_sent"], 10)
             self.assertGreaterEqual(channel["blocks_ok"], 0.9 * channel["blocks_sent"])
             self.assertEqual(channel["blocks_wrong"], 0)
+        self.assertGreaterEqual(result["e_dch"]["requests"], len(result["terminals"]))
 
     def test_both_directions_mend_their_errors(self):
         result = self.json("run", ROOT / "examples/hspa.ini", "--duration", 1000)

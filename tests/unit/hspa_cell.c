@@ -4,6 +4,10 @@
 
 #include <phy/phy.h>
 
+#include "mux/mich.h"
+#include "mux/plcch.h"
+#include "mux/slot_job.h"
+#include "sim/random.h"
 #include "unit/test.h"
 
 static struct phy_cell *cell;
@@ -144,8 +148,103 @@ START_TEST(channels_keep_their_timing_and_silence_is_told)
 }
 END_TEST
 
+static struct phy_queue *queue;
+static struct phy_slot_job job;
+static struct phy_buf samples;
+
+static void open_radio(void)
+{
+	const struct phy_queue_params soft = { sizeof(soft), .engine = PHY_ENGINE_SOFT };
+
+	ck_assert_int_eq(phy_queue_open(&soft, &queue, NULL), 0);
+	phy_slot_job_init(&job, queue, UTRAPHY_MODE_TDD128, 1);
+	samples = phy_queue_alloc(queue, PHY_TDD128_SLOT_CHIPS * sizeof(struct utraphy_sample));
+}
+
+/* Sends a tick, and gives the soft bits of `codes` codes from code 5 of slot 4. */
+static const int8_t *listen_to(uint64_t tick, unsigned codes)
+{
+	ck_assert_int_eq(phy_cell_transmit(cell, tick, 6, 0, NULL), 0);
+	memcpy(samples.data, phy_cell_downlink(cell, 0) + phy_tdd128_slot_start(4, NULL),
+	       samples.bytes);
+	phy_slot_init(job.slot, UTRAPHY_MODE_TDD128, 0, 8, 1);
+	for (unsigned c = 0; c < codes; c++)
+		phy_slot_add(job.slot, UTRAPHY_DOWNLINK, 16, 5 + c, 3, 0);
+	phy_slot_job_receive(&job, queue, samples);
+	ck_assert_int_eq(phy_run(queue, NULL, NULL), 0);
+	return phy_slot_job_soft(&job, 0);
+}
+
+START_TEST(the_mich_sends_its_indicators_until_they_are_cleared)
+{
+	const struct phy_mich_config config = { sizeof(config), { 4, 5 }, 4 };
+	int8_t frame[PHY_PICH_BITS_MAX];
+	struct phy_mich mich;
+
+	open_cell();
+	open_radio();
+	phy_mich_init(&mich, UTRAPHY_BURST_TRAFFIC, 4, NULL);
+	expect(phy_cell_notify(cell, 0, true, &err), -ENOENT, "no MICH");
+	expect(phy_cell_set_mich(cell, &config, &err), 0, "");
+	expect(phy_cell_notify(cell, 44, true, &err), -EINVAL, "0 to 43");
+	phy_cell_notify(cell, 3, true, NULL);
+	phy_cell_notify(cell, 40, true, NULL);
+	for (uint64_t tick = 0; tick < 4; tick += 2) {
+		memcpy(frame, listen_to(tick, 2), sizeof(frame) / 2);
+		memcpy(frame + sizeof(frame) / 2, listen_to(tick + 1, 2), sizeof(frame) / 2);
+		for (unsigned q = 0; q < mich.indicators; q++)
+			ck_assert((phy_mich_score(&mich, q, frame) < 0) ==
+				  (q == 40 || (q == 3 && !tick)));
+		phy_cell_notify(cell, 3, false, NULL);
+	}
+	phy_queue_close(queue);
+	phy_cell_close(cell);
+}
+END_TEST
+
+START_TEST(the_plcch_corrects_a_loud_and_late_uplink)
+{
+	enum { LATE_CHIPS = 5, TICKS = 4 };
+	struct phy_plcch_config config = { sizeof(config), { 4, 5 } };
+	struct sim_random random = { 1 };
+	struct phy_cctrch_config uplink;
+	struct phy_link_config link;
+	const int8_t *soft = NULL;
+
+	open_cell();
+	open_radio();
+	phy_reference_get("ul-12.2k", &uplink, NULL);
+	phy_link_defaults(&link, sizeof(link));
+	link.uplink = &uplink;
+	memset(config.link, -1, sizeof(config.link));
+	config.link[9] = phy_cell_add_link(cell, &link, NULL);
+	expect(phy_cell_set_plcch(cell, 0, &config, &err), 0, "");
+	phy_slot_init(job.slot, UTRAPHY_MODE_TDD128, 0, 8, 1);
+	phy_slot_add(job.slot, UTRAPHY_UPLINK, 8, 1, 1, uplink.phch[0].slot_format);
+	sim_random_bits(&random, job.bits, 176);
+	phy_slot_job_transmit(&job, queue, samples);
+	ck_assert_int_eq(phy_run(queue, NULL, NULL), 0);
+	memcpy(phy_cell_uplink(cell, 0) + phy_tdd128_slot_start(1, NULL) + LATE_CHIPS, samples.data,
+	       samples.bytes);
+	for (unsigned tick = 0; tick < TICKS; tick++) {
+		ck_assert_int_eq(phy_cell_receive(cell, tick, 6, 0, NULL), 0);
+		soft = listen_to(tick, 1);
+	}
+
+	const struct phy_plcch_commands own = phy_plcch_decode(soft, 9);
+	const struct phy_plcch_commands other = phy_plcch_decode(soft, 8);
+
+	ck_assert(own.tpc == PHY_COMMAND_DOWN && own.ss == PHY_COMMAND_UP);
+	ck_assert(other.tpc == PHY_COMMAND_UP && other.ss == PHY_COMMAND_STAY);
+	phy_queue_close(queue);
+	phy_cell_close(cell);
+}
+END_TEST
+
 TEST_SUITE(hspa_cell)
 {
+	tcase_add_test(tests, the_mich_sends_its_indicators_until_they_are_cleared);
+	tcase_add_test(tests, the_plcch_corrects_a_loud_and_late_uplink);
 	tcase_add_test(tests, a_refused_configuration_leaves_the_old_one);
 	tcase_add_test(tests, requests_that_cannot_be_sent_are_refused);
 	tcase_add_test(tests, channels_keep_their_timing_and_silence_is_told);

@@ -111,11 +111,19 @@ END_TEST
 
 START_TEST(the_e_rucch_fills_a_prach_burst)
 {
-	const struct phy_message sent = { { 0x1abc, 1, 0x1000 } };
-	const struct phy_message got =
-		pass(_i, PHY_E_RUCCH, PHY_ERUCCH_WIDTHS, sent, PHY_ERUCCH_BITS, NARROW ? 176 : 232);
+	const struct phy_queue_params params = { sizeof(params), .engine = PHY_ENGINE_SOFT };
+	uint8_t sent[PHY_ERUCCH_BITS], got[PHY_ERUCCH_BITS];
+	struct phy_signalling channel;
+	struct phy_queue *queue;
 
-	ck_assert(!memcmp(&got, &sent, sizeof(got)));
+	ck_assert_int_eq(phy_queue_open(&params, &queue, NULL), 0);
+	ck_assert_int_eq(phy_erucch_init(&channel, _i, queue, NULL), 0);
+	ck_assert_uint_eq(channel.fixed.air_bits, NARROW ? 176 : 232);
+	sim_random_bits(&random_numbers, sent, sizeof(sent));
+	phy_erucch_encode(&channel, sent, bits);
+	ck_assert_int_eq(phy_erucch_decode(&channel, heard(232, 17), got, NULL), 1);
+	ck_assert(!memcmp(got, sent, sizeof(got)));
+	phy_queue_close(queue);
 }
 END_TEST
 

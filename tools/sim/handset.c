@@ -197,6 +197,19 @@ static void ask(struct sim_handset *handset, const struct phy_ue_status *status)
 	phy_ue_access(handset->ue, bits);
 }
 
+/* Until its first grant, it asks for one with the message that it asked for its link with. */
+static void ask_for_grant(struct sim_handset *handset, const struct phy_ue_status *status)
+{
+	uint8_t bits[SIM_MESSAGE_BITS];
+
+	if (status->accessing)
+		handset->ask_tick = status->tick + ANSWER_TICKS;
+	if (status->tick < handset->ask_tick)
+		return;
+	sim_request_write(handset->number, bits);
+	phy_ue_request(handset->ue, bits);
+}
+
 static int send_up(void *context, unsigned trch, unsigned format, const uint8_t *bits,
 		   struct phy_error *err)
 {
@@ -210,6 +223,8 @@ int sim_handset_transmit(struct sim_handset *handset, bool quiet, struct phy_err
 
 	if (!handset->connected)
 		ask(handset, &status);
+	if (handset->has_hspa && !handset->packets[UTRAPHY_UPLINK].sent)
+		ask_for_grant(handset, &status);
 	if (status.in_sync && !handset->data_tick)
 		handset->data_tick = ROUND_UP(status.tick + SIM_SETTLE_TICKS,
 					      sim_longest_ticks(&handset->config[UTRAPHY_UPLINK]));

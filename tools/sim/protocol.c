@@ -59,6 +59,7 @@ static void code_info(struct codec *c, struct phy_ue_cell *cell)
 	FIELD(c, access->fpach_slot, 4);
 	FIELD(c, access->fpach_code, 6);
 	FIELD(c, access->block_bits, 9);
+	FIELD(c, access->erucch, 1);
 	FIELD(c, config->paging.indicator_symbols, 4);
 	FIELD(c, config->paging.slot, 4);
 	FIELD(c, config->paging.code, 6);

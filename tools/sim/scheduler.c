@@ -224,6 +224,8 @@ static int grant_up(struct sim_scheduler *scheduler, unsigned terminal, uint64_t
 
 	if (terminal >= scheduler->setup.up.terminals || (draining && !customer->owed))
 		return 0;
+	if (controller->config.access.erucch && !customer->has_asked)
+		return 0;
 	customer->owed -= customer->owed > 0;
 
 	const struct phy_edch_grant grant = {
@@ -322,7 +324,13 @@ void sim_scheduler_indicate(struct sim_scheduler *scheduler,
 			    const struct phy_indication *indication)
 {
 	const struct phy_hspa_report *report = indication->hspa;
+	unsigned terminal;
 
+	if (indication->kind == PHY_INDICATION_E_RUCCH &&
+	    sim_request_read(indication->bits, &terminal) && terminal < SIM_TERMINALS_MAX) {
+		scheduler->customer[terminal].has_asked = true;
+		scheduler->requests++;
+	}
 	if (!report)
 		return;
 

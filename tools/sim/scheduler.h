@@ -21,7 +21,7 @@ enum { SIM_PEAK_TICKS = 20 };
 struct sim_customer {
 	uint64_t told_tick; /* when its set-up last went out; or 0 */
 	uint64_t first_tick; /* from which it is served */
-	bool answers;
+	bool answers, has_asked; /* the second on the E-RUCCH */
 	struct sim_packets packets[2]; /* by direction */
 	uint8_t sequence[2];
 	unsigned owed; /* E-DCH blocks that it should send again */
@@ -39,6 +39,7 @@ struct sim_scheduler {
 	struct sim_controller *controller;
 	struct sim_hspa_setup setup; /* all but what is a terminal's own */
 	struct sim_harq_counts counts[2]; /* by direction */
+	uint64_t requests; /* on the E-RUCCH */
 	unsigned turn[PHY_CELL_CARRIERS_MAX][2];
 	struct sim_customer customer[SIM_TERMINALS_MAX];
 	uint8_t block[];

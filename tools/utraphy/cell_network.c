@@ -196,5 +196,8 @@ int cell_network_build(const struct cell_file *file, struct phy_cell_config *con
 		ret = sim_profile_get(network->channel, PHY_TDD128_CHIP_RATE, &crowd->profile, err);
 	crowd->profile.speed_kmh = network->speed_kmh;
 	crowd->profile.array |= crowd->profile.spectrum == SIM_SPECTRUM_NONE;
+	/* An E-RUCCH does not fit a PRACH of factor 4; terminals then get grants unasked. */
+	config->access.erucch =
+		network->hspa_slots[UTRAPHY_UPLINK] && config->access.prach_spreading_factor != 4;
 	return ret;
 }

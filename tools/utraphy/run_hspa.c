@@ -61,6 +61,9 @@ static void report(struct sim_network *network, enum utraphy_direction direction
 	json_object_object_add(entry, "retransmissions",
 			       json_object_new_uint64(counts->retransmissions));
 	json_object_object_add(entry, "unanswered", json_object_new_uint64(counts->unanswered));
+	if (direction == UTRAPHY_UPLINK)
+		json_object_object_add(entry, "requests",
+				       json_object_new_uint64(network->scheduler->requests));
 	json_object_object_add(entry, "bits_per_s", cli_json_real(mean, 7));
 	json_object_object_add(entry, "peak_bits_per_s", cli_json_real(peak, 7));
 	json_object_object_add(document, direction == UTRAPHY_UPLINK ? "e_dch" : "hs_dsch", entry);
