@@ -9,6 +9,7 @@
 #include <stdint.h>
 
 #include "dsp/cpu.h"
+#include "dsp/power.h"
 
 #define PHY_FIR_ONE 0x1p32 /* a position of one input sample */
 
@@ -75,11 +76,6 @@ static inline const float *phy_fir_row(const struct phy_fir *fir, uint64_t posit
 static inline double complex phy_phasor(double turns)
 {
 	return cexp(2 * M_PI * I * (turns - floor(turns)));
-}
-
-static inline float phy_power(float complex value)
-{
-	return crealf(value) * crealf(value) + cimagf(value) * cimagf(value);
 }
 
 #endif

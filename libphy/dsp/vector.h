@@ -12,6 +12,7 @@
 #include <uapi/utraphy_job.h>
 
 #include "dsp/cpu.h"
+#include "dsp/power.h"
 
 /* Sums over symbols y, with s the nearest of +-1 +-j. */
 struct phy_qpsk_sums {
@@ -47,11 +48,6 @@ struct phy_vector_kernels {
 
 void phy_vector_init(struct phy_vector_kernels *kernels, enum phy_cpu cpu);
 void phy_vector_init_avx2(struct phy_vector_kernels *kernels);
-
-static inline float phy_power(float complex value)
-{
-	return crealf(value) * crealf(value) + cimagf(value) * cimagf(value);
-}
 
 static inline int8_t phy_soft_bit(float value)
 {

@@ -46,6 +46,25 @@ int phy_bch_init(struct phy_bch *bch, enum utraphy_mode mode, struct phy_queue *
 	return phy_fixed_attach(&bch->fixed, queue, err);
 }
 
+int phy_bch_init_fdd(struct phy_bch *bch, struct phy_queue *queue, struct phy_error *err)
+{
+	enum { BITS = PHY_BCH_FDD_FRAME_BITS };
+	phy_label tti[PHY_BCH_FRAMES * BITS], frame[BITS];
+
+	bch->fixed = (struct phy_fixed){
+		.block = { .code = UTRAPHY_CODE_CONV_1_2,
+			   .crc_bits = PHY_BCH_CRC_BITS,
+			   .block_bits = PHY_BCH_BLOCK_BITS + PHY_BCH_CRC_BITS },
+		.air_bits = (size_t)PHY_BCH_FRAMES * BITS,
+	};
+	phy_labels_count(tti, bch->fixed.air_bits, 0);
+	for (size_t n = 0; n < PHY_BCH_FRAMES; n++) {
+		phy_interleave_first(frame, tti, BITS, PHY_BCH_FRAMES, n);
+		phy_interleave_second(bch->fixed.map + n * BITS, frame, BITS);
+	}
+	return phy_fixed_attach(&bch->fixed, queue, err);
+}
+
 void phy_bch_encode(const struct phy_bch *bch, const uint8_t block[PHY_BCH_BLOCK_BITS],
 		    uint8_t *bits)
 {

@@ -19,6 +19,6 @@ struct phy_scan_mode {
 	const struct phy_scan_cell *(*cell)(const void *state, unsigned index);
 };
 
-extern const struct phy_scan_mode phy_scan_tdd128, phy_scan_tdd384, phy_scan_tdd768;
+extern const struct phy_scan_mode phy_scan_tdd128, phy_scan_tdd384, phy_scan_tdd768, phy_scan_fdd;
 
 #endif

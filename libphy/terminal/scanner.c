@@ -11,6 +11,7 @@
 static const struct phy_scan_mode *const modes[] = {
 	&phy_scan_tdd128,
 	&phy_scan_tdd384,
+	&phy_scan_fdd,
 	&phy_scan_tdd768,
 };
 

@@ -10,6 +10,11 @@
 
 enum { PHY_SCAN_RANGE_HZ = 20000 /* searched on either side of the carrier */ };
 
+/* FDD can be scanned, but no job has it, so it stands apart from enum utraphy_mode. */
+#define PHY_SCAN_FDD ((enum utraphy_mode)4)
+
+enum { PHY_PLMN_BYTES = 8 };
+
 /* Its figures are means over the time for which it was heard. */
 struct phy_scan_cell {
 	enum utraphy_mode mode;
@@ -21,6 +26,10 @@ struct phy_scan_cell {
 	double snr_db; /* of the P-CCPCH's chips, over noise and other cells */
 	double first_s, last_s; /* when it was heard, from the first sample */
 	uint64_t blocks, blocks_ok;
+	/* FDD only. Its code is the primary scrambling code, and its SNR that of the pilot. */
+	double ec_io_db; /* of the pilot's strongest path */
+	bool sttd;
+	char plmn[PHY_PLMN_BYTES]; /* "" until the master information block has come */
 };
 
 struct phy_scan_block {

@@ -123,7 +123,7 @@ static int build_cell(const struct cell_file *file, struct phy_cell_config *conf
 
 	if (ret)
 		return ret;
-	if (file->air.cell.cycled)
+	if (file->air.cell.cycled && config->mode == UTRAPHY_MODE_TDD128)
 		return phy_fail(err, -EINVAL,
 				"a Node B of this mode does not cycle its cell parameter");
 	config->code = file->air.cell.code;

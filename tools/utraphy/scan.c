@@ -12,7 +12,7 @@
 enum { CHUNK_SAMPLES = 4096 };
 
 struct scan {
-	const char *path;
+	const char *path, *capture_path;
 	struct iq_params input;
 	unsigned mode;
 	bool swap_iq;
@@ -76,7 +76,7 @@ static int scan_file(struct scan *scan, struct phy_queue *queue)
 {
 	struct phy_error err;
 
-	if (open_input(scan, &err))
+	if (open_input(scan, &err) || scan_report_capture(&scan->report, scan->capture_path, &err))
 		return cli_fail(CLI_BAD_INPUT, "%s", err.text);
 
 	const struct phy_scan_params params = {
@@ -97,7 +97,7 @@ static int run(int argc, char **argv)
 {
 	struct scan scan = { 0 };
 	const struct cli_option options[] = {
-		{ "mode", CLI_CHOICE, &scan.mode, "any|tdd128|tdd384|tdd768",
+		{ "mode", CLI_CHOICE, &scan.mode, "any|tdd128|tdd384|tdd768|fdd",
 		  .help = "what to search for (any that the rate allows)" },
 		{ "format", CLI_TEXT, &scan.input.format, IQ_FORMATS,
 		  .help = "of raw samples (by the extension)" },
@@ -107,6 +107,8 @@ static int run(int argc, char **argv)
 		  "of the carrier from the recording's centre (0)", -PHY_RATE_MAX_HZ,
 		  .max = PHY_RATE_MAX_HZ },
 		{ "swap-iq", CLI_FLAG, &scan.swap_iq, .help = "the recording has Q before I" },
+		{ "pcap", CLI_TEXT, &scan.capture_path, "FILE",
+		  "write the good BCH blocks for Wireshark" },
 		{ "blocks", CLI_FLAG, &scan.report.list_blocks,
 		  .help = "list each BCH block as it is decoded" },
 		{ 0 },
@@ -114,6 +116,9 @@ static int run(int argc, char **argv)
 	struct cli_args args;
 
 	cli_parse(&cmd_scan, options, argc, argv, &args);
+	if (scan.capture_path && !strcmp(scan.capture_path, "-"))
+		return cli_fail(CLI_BAD_INPUT,
+				"--pcap needs a file, since the report has standard output");
 	scan.path = args.operand[0];
 	scan.report.json = args.json;
 

@@ -6,6 +6,8 @@
 #include <math.h>
 
 #include "error.h"
+#include "iq/pcap.h"
+#include "terminal/fdd_broadcast.h"
 #include "util.h"
 #include "utraphy/cli.h"
 
@@ -15,6 +17,7 @@ struct spooled_block {
 	const struct phy_scan_cell *cell;
 	double time_s;
 	bool crc_ok;
+	unsigned sfn;
 	char bits[BLOCK_BITS_MAX + 1];
 };
 
@@ -22,6 +25,7 @@ static const char *const mode_names[] = {
 	[UTRAPHY_MODE_TDD128] = "tdd128",
 	[UTRAPHY_MODE_TDD384] = "tdd384",
 	[UTRAPHY_MODE_TDD768] = "tdd768",
+	[PHY_SCAN_FDD] = "fdd",
 };
 
 /* The fast way, in floats. Returns false where their range is not enough. */
@@ -74,12 +78,35 @@ static void list_block(const struct phy_scan_cell *cell, const struct phy_scan_b
 	putchar('\n');
 }
 
+int scan_report_capture(struct scan_report *report, const char *path, struct phy_error *err)
+{
+	if (path && iq_output_open(&report->capture, path, err))
+		return phy_fail_in(err, -EIO, "%.100s", path);
+	if (path)
+		iq_pcap_start(report->capture.file, IQ_PCAP_EXPORTED_PDU);
+	return 0;
+}
+
+/* Each packet names its dissector, so that Wireshark needs no setting. */
+static void capture_block(FILE *file, const struct phy_scan_block *block)
+{
+	static const char tags[20] = "\0\x0c\0\x0crrc.bcch.bch";
+	uint8_t bytes[BLOCK_BITS_MAX / 8] = { 0 };
+
+	for (unsigned i = 0; i < block->bit_count; i++)
+		bytes[i / 8] |= block->bits[i] << (7 - i % 8);
+	iq_pcap_packet(file, block->time_s, tags, sizeof(tags), bytes,
+		       DIV_ROUND_UP(block->bit_count, 8));
+}
+
 int scan_report_block(void *context, const struct phy_scan_cell *cell,
 		      const struct phy_scan_block *block, struct phy_error *err)
 {
 	struct scan_report *report = context;
 	struct spooled_block record;
 
+	if (report->capture.file && block->crc_ok)
+		capture_block(report->capture.file, block);
 	if (!report->json && report->list_blocks) {
 		list_block(cell, block);
 		if (fflush(stdout))
@@ -91,6 +118,7 @@ int scan_report_block(void *context, const struct phy_scan_cell *cell,
 	record.cell = cell;
 	record.time_s = block->time_s;
 	record.crc_ok = block->crc_ok;
+	record.sfn = phy_fdd_block_sfn(block->bits);
 	for (unsigned i = 0; i < MIN(block->bit_count, BLOCK_BITS_MAX); i++)
 		record.bits[i] = '0' + block->bits[i];
 	if (!report->spool)
@@ -133,14 +161,25 @@ static void print_json_cell(const struct scan_report *report, const struct phy_s
 	print_real(6, "snr_db", cell->snr_db, 1);
 	print_real(6, "first_s", cell->first_s, 7);
 	print_real(6, "last_s", cell->last_s, 7);
-	fputs("      \"plmn\": null,\n      \"bch\": [", stdout);
+	if (cell->mode == PHY_SCAN_FDD) {
+		print_real(6, "ec_io_db", cell->ec_io_db, 1);
+		printf("      \"sttd\": %s,\n", cell->sttd ? "true" : "false");
+	}
+	if (*cell->plmn)
+		printf("      \"plmn\": \"%s\",\n", cell->plmn);
+	else
+		puts("      \"plmn\": null,");
+	fputs("      \"bch\": [", stdout);
 	if (report->spool && !fseeko(report->spool, 0, SEEK_SET))
 		while (fread(&record, sizeof(record), 1, report->spool)) {
 			if (record.cell != cell)
 				continue;
-			printf("%s\n        { \"time_s\": %.7f, \"crc_ok\": %s, \"bits\": \"%s\" }",
+			printf("%s\n        { \"time_s\": %.7f, \"crc_ok\": %s, \"bits\": \"%s\"",
 			       separator, record.time_s, record.crc_ok ? "true" : "false",
 			       record.bits);
+			if (cell->mode == PHY_SCAN_FDD && record.crc_ok)
+				printf(", \"sfn\": %u", record.sfn);
+			fputs(" }", stdout);
 			separator = ",";
 		}
 	fputs("\n      ]\n    }", stdout);
@@ -171,13 +210,17 @@ static void print_table(const struct scan_report *report, const struct phy_scan_
 	for (unsigned i = 0; i < count; i++) {
 		const struct phy_scan_cell *cell = cells[i];
 
-		printf("%-7s %4u %+11.0f %+10.1f %7.1f %8.3f %8.3f  %" PRIu64 " of %" PRIu64 "%s\n",
+		printf("%-7s %4u %+11.0f %+10.1f %7.1f %8.3f %8.3f  %" PRIu64 " of %" PRIu64 "%s",
 		       mode_names[cell->mode], cell->code, cell->freq_offset_hz, cell->clock_ppm,
 		       cell->snr_db, cell->first_s, cell->last_s, cell->blocks_ok, cell->blocks,
 		       cell->sch_case == 2 ? " (SCH case 2)" :
 		       cell->sch_case	   ? " (SCH case 1)" :
 		       cell->cycled	   ? " (the cell parameter cycles)" :
 					     "");
+		if (cell->mode == PHY_SCAN_FDD)
+			printf(" (Ec/Io %.1f dB%s%s%s)", cell->ec_io_db, cell->sttd ? ", STTD" : "",
+			       *cell->plmn ? ", network " : "", cell->plmn);
+		putchar('\n');
 	}
 }
 
@@ -205,10 +248,14 @@ static void explain_nothing(const struct scan_report *report, uint32_t modes)
 int scan_report_print(struct scan_report *report, const struct phy_scanner *scanner)
 {
 	const struct phy_scan_cell *cells[CELLS_MAX], *cell;
+	struct phy_error err;
 	unsigned count = 0;
 
 	if (report->spool && fflush(report->spool))
 		return cli_fail(CLI_BAD_INPUT, "cannot keep the blocks in a temporary file: %m");
+	if (report->capture.file &&
+	    (iq_output_flush(&report->capture, &err) || iq_output_commit(&report->capture, &err)))
+		return cli_fail(CLI_BAD_INPUT, "the capture: %s", err.text);
 	/* The clearest first. */
 	for (; count < CELLS_MAX && (cell = phy_scanner_cell(scanner, count)); count++) {
 		unsigned place = count;
@@ -231,4 +278,5 @@ void scan_report_close(struct scan_report *report)
 	if (report->spool)
 		fclose(report->spool);
 	report->spool = NULL;
+	iq_output_close(&report->capture);
 }

@@ -5,6 +5,7 @@
 
 #include <stdio.h>
 
+#include "iq/output.h"
 #include "terminal/scanner.h"
 
 struct scan_report {
@@ -13,6 +14,7 @@ struct scan_report {
 	float clip_level;
 	uint64_t samples, clipped;
 	double energy;
+	struct iq_output capture;
 	FILE *spool; /* JSON wants the blocks by cell, so they wait here and not in memory */
 };
 
@@ -23,6 +25,9 @@ phy_block_sink scan_report_block;
 
 /* Prints the cells, or says that there is none. Returns an enum cli_status. */
 int scan_report_print(struct scan_report *report, const struct phy_scanner *scanner);
+/* Has the good blocks written to a capture, unless `path` is NULL. Returns 0 or -EIO. */
+int scan_report_capture(struct scan_report *report, const char *path, struct phy_error *err);
+
 void scan_report_close(struct scan_report *report);
 
 #endif
