@@ -89,7 +89,9 @@ void phy_ue_free(struct phy_ue *ue)
 int phy_ue_camp(struct phy_ue *ue, const struct phy_ue_cell *cell, struct phy_error *err)
 {
 	ue->cell = *cell;
-	ue->origin = ue->block_time - (int64_t)cell->block_tick * ue->mode->subframe_chips;
+	ue->origin = ue->block_time -
+		     phy_slot_start(cell->config.mode, cell->config.beacon_slot, NULL) -
+		     (int64_t)cell->block_tick * ue->mode->subframe_chips;
 	ue->camped = true;
 	if (cell->config.paging.indicator_symbols)
 		phy_pich_init(&ue->pich, cell->config.mode, cell->config.paging.indicator_symbols);

@@ -7,8 +7,6 @@
 #include "format/allocation.h"
 #include "terminal/ue_state.h"
 
-enum { LEAD_CHIPS = 3 /* where the first path is kept in the window */ };
-
 static const float BEACON_GAIN = 0.25f, SIR_GAIN = 0.05f; /* of the filters */
 
 /* A slot that has been received. */
@@ -16,6 +14,13 @@ struct heard_slot {
 	struct phy_slot_place code[PHY_BURSTS_MAX + 1]; /* those that are no link's own */
 	float milliwatts; /* at full scale */
 };
+
+/* Where the first path is kept: 2.3 us into the window, which leaves room for one that had faded.
+ */
+static int lead_chips(const struct phy_ue *ue)
+{
+	return (int)(3 * (ue->mode->chip_rate / PHY_TDD128_CHIP_RATE));
+}
 
 static bool listens(const struct phy_ue *ue, const struct phy_ue_link *link, unsigned carrier,
 		    unsigned slot)
@@ -88,7 +93,7 @@ static void measure_beacon(struct phy_ue *ue, const struct heard_slot *heard)
 				      phy_report_ratio(report_of(ue, heard, code)->power_db);
 	ue->beacon_mw += (ue->beacon_mw > 0 ? BEACON_GAIN : 1) * (milliwatts - ue->beacon_mw);
 	ue->beacon_late_chips += BEACON_GAIN * ((float)first->delay / UTRAPHY_FRACTION_ONE -
-						LEAD_CHIPS - ue->beacon_late_chips);
+						lead_chips(ue) - ue->beacon_late_chips);
 
 	const int step = (int)ue->beacon_late_chips;
 
@@ -158,7 +163,7 @@ static int hear_slot(struct phy_ue *ue, unsigned carrier, unsigned slot, struct 
 	if (common || default_midambles)
 		add_other_codes(ue, &heard);
 	ue->hooks.hear(ue->hooks.context, carrier,
-		       phy_ue_slot_time(ue, slot) + ue->window_chips - LEAD_CHIPS,
+		       phy_ue_slot_time(ue, slot) + ue->window_chips - lead_chips(ue),
 		       ue->mode->slot_chips, ue->chips);
 	digitise(ue, &heard);
 	phy_slot_job_receive(&ue->job, ue->queue, ue->samples);

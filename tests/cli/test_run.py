@@ -40,6 +40,18 @@ class Run(CommandTest):
         sirs = [terminal["uplink_sir_db"] for terminal in result["terminals"]]
         self.assertAlmostEqual(sum(sirs) / 16, 12, delta=1)
 
+    def test_the_higher_chip_rates(self):
+        for name, rate in ("node-b-tdd384.ini", 3.84e6), ("node-b-tdd768.ini", 7.68e6):
+            with self.subTest(name):
+                result = self.json("run", ROOT / "examples" / name, "--duration", 900)
+                self.assertEqual(result["connected"], len(result["terminals"]))
+                self.assertGreater(result["blocks_sent"], 100)
+                self.assertEqual(result["blocks_ok"], result["blocks_sent"])
+                for terminal in result["terminals"]:
+                    round_trip = 2 * terminal["distance_km"] / 299792.458 * rate
+                    self.assertAlmostEqual(terminal["advance_chips"] + terminal["timing_chips"],
+                                           round_trip, delta=rate / 1e6 + 1)  # it may follow the echo
+
     def test_streams_give_the_same_cell_again(self):
         first = self.json("run", self.cell(SMALL.replace("count = 2", "count = 1")),  # none is paged
                           "--save-rx", "up.ci16", "--tx", "down.ci16")

@@ -114,6 +114,25 @@ const struct ini_key cell_terminal_keys[] = {
 	{ 0 },
 };
 
+/* The PRACHs take the last codes of slot 1. A message of 5 ms needs a code of factor 4. */
+static void place_narrow(const struct cell_network *network, struct phy_cell_config *config)
+{
+	config->access.message_ticks = 1 << network->prach_ticks;
+	config->access.prachs = MIN(config->access.message_ticks, 2);
+	config->access.prach_spreading_factor = network->prach_ticks ? 8 : 4;
+	config->access.prach_code = network->prach_ticks ? 7 : 4;
+}
+
+/* The PRACHs take the first uplink slot, with the long windows that a round trip needs. */
+static void place_wide(const struct cell_file *file, struct phy_cell_config *config)
+{
+	config->sch_case = file->air.cell.sch_case;
+	config->paging.slot = config->beacon_slot = file->air.cell.sch_slot;
+	config->sync_db = config->beacon_db + file->air.cell.sch_gain_db;
+	config->access.prach_slot = config->uplink_slots ? __builtin_ctz(config->uplink_slots) : 0;
+	config->kcell[config->access.prach_slot] = 4;
+}
+
 static int build_cell(const struct cell_file *file, struct phy_cell_config *config,
 		      struct phy_error *err)
 {
@@ -131,21 +150,23 @@ static int build_cell(const struct cell_file *file, struct phy_cell_config *conf
 	config->carriers = network->carriers;
 	config->beacon_antennas = network->diversity;
 	config->uplink_slots = file->uplink_slots;
-	for (unsigned slot = 0; slot < PHY_TDD128_SLOTS; slot++)
+	for (unsigned slot = 0; slot < phy_mode_get(config->mode)->slots; slot++)
 		config->kcell[slot] = file->slot[slot].kcell;
 	config->beacon_db = config->common_db = network->beacon_dbfs;
 	config->sync_db = network->beacon_dbfs + 3;
-	/* The PRACHs take the last codes of slot 1. A message of 5 ms needs a code of factor 4. */
-	config->access.message_ticks = 1 << network->prach_ticks;
-	config->access.prachs = MIN(config->access.message_ticks, 2);
-	config->access.prach_spreading_factor = network->prach_ticks ? 8 : 4;
-	config->access.prach_code = network->prach_ticks ? 7 : 4;
+	if (config->sch_case)
+		place_wide(file, config);
+	else
+		place_narrow(network, config);
 	return 0;
 }
 
-static void build_service(const struct cell_network *network, struct sim_service *service)
+static void build_service(const struct cell_network *network, unsigned mode,
+			  struct sim_service *service)
 {
-	static const char *const usual[] = { "ul-12.2k", "dl-12.2k" };
+	static const char *const usual[][2] = { { "ul-12.2k", "dl-12.2k" },
+						{ "tdd384-ul-12.2k", "tdd384-dl-12.2k" },
+						{ "tdd768-ul-12.2k", "tdd768-dl-12.2k" } };
 	const enum phy_antennas sending[] = { network->antennas > 1 ? PHY_SEND_BEAM : PHY_SEND_OMNI,
 					      PHY_SEND_OMNI, PHY_SEND_TSTD, PHY_SEND_BEAM };
 	struct phy_link_config *link = &service->link;
@@ -153,8 +174,9 @@ static void build_service(const struct cell_network *network, struct sim_service
 	*service = (struct sim_service){ .downlink_sir_db = network->downlink_sir_db,
 					 .pause_percent = network->pause_percent };
 	for (unsigned d = 0; d < 2; d++)
-		service->reference[d] = network->reference[d] ? network->reference[d] - 1 :
-								sim_reference_number(usual[d]);
+		service->reference[d] = network->reference[d] ?
+						network->reference[d] - 1 :
+						sim_reference_number(usual[mode][d]);
 	service->hspa = (struct sim_hspa_service){
 		.slots = { network->hspa_slots[0], network->hspa_slots[1] },
 		.table = network->modulation ? PHY_SIZES_HSDSCH_64QAM : PHY_SIZES_HSDSCH,
@@ -184,7 +206,7 @@ int cell_network_build(const struct cell_file *file, struct phy_cell_config *con
 	const struct cell_network *network = &file->network;
 	int ret = build_cell(file, config, err);
 
-	build_service(network, service);
+	build_service(network, file->mode, service);
 	*crowd = (struct sim_crowd_params){
 		.terminals = network->count,
 		.near_km = network->near_km,
@@ -193,7 +215,8 @@ int cell_network_build(const struct cell_file *file, struct phy_cell_config *con
 		.seed = network->seed,
 	};
 	if (!ret)
-		ret = sim_profile_get(network->channel, PHY_TDD128_CHIP_RATE, &crowd->profile, err);
+		ret = sim_profile_get(network->channel, phy_mode_get(config->mode)->chip_rate,
+				      &crowd->profile, err);
 	crowd->profile.speed_kmh = network->speed_kmh;
 	crowd->profile.array |= crowd->profile.spectrum == SIM_SPECTRUM_NONE;
 	/* An E-RUCCH does not fit a PRACH of factor 4; terminals then get grants unasked. */
