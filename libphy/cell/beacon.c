@@ -19,6 +19,7 @@ struct phy_beacon_channel {
 	unsigned codes, burst_bits, tti_ticks;
 	struct phy_slot_job sync;
 	uint8_t block[PHY_BCH_BLOCK_BITS], bits[PHY_BCH_AIR_BITS];
+	uint64_t tti_end_tick;
 	bool block_is_new;
 };
 
@@ -27,10 +28,12 @@ static int begin(struct phy_cell_channel *channel, uint64_t tick, struct phy_err
 	struct phy_beacon_channel *beacon = (struct phy_beacon_channel *)channel;
 
 	(void)err;
-	if (beacon->block_is_new && tick % beacon->tti_ticks == 0) {
+	if (tick < beacon->tti_end_tick)
+		return 0;
+	beacon->tti_end_tick = ROUND_UP(tick + 1, beacon->tti_ticks);
+	if (beacon->block_is_new)
 		phy_bch_encode(&beacon->bch, beacon->block, beacon->bits);
-		beacon->block_is_new = false;
-	}
+	beacon->block_is_new = false;
 	return 0;
 }
 

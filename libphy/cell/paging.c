@@ -9,6 +9,7 @@ struct phy_paging_channel {
 	struct phy_cell_channel channel;
 	struct phy_pich pich;
 	uint8_t next[PHY_PICH_BITS_MAX], now[PHY_PICH_BITS_MAX];
+	uint64_t frame_end_tick;
 	bool sending;
 };
 
@@ -17,8 +18,9 @@ static int begin(struct phy_cell_channel *channel, uint64_t tick, struct phy_err
 	struct phy_paging_channel *paging = (struct phy_paging_channel *)channel;
 
 	(void)err;
-	if (tick % channel->cell->mode->subframes)
+	if (tick < paging->frame_end_tick)
 		return 0;
+	paging->frame_end_tick = ROUND_UP(tick + 1, channel->cell->mode->subframes);
 	memcpy(paging->now, paging->next, paging->pich.indicators);
 	memset(paging->next, 0, paging->pich.indicators);
 	paging->sending = !phy_is_zero(paging->now, paging->pich.indicators);

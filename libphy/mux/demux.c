@@ -25,6 +25,7 @@ struct phy_demux {
 	unsigned tfci[PHY_TTI_FRAMES_MAX], last_tfci;
 	struct phy_tfci_path *paths;
 	int8_t *bursts; /* by sub-frame of the longest TTI */
+	unsigned first_subframe; /* of that TTI */
 	uint8_t *joined, *recoded; /* a TTI's code blocks end to end, and encoded again */
 	bool crc_ok[PHY_BLOCKS_MAX];
 };
@@ -107,10 +108,25 @@ static int8_t *bursts_of(const struct phy_demux *demux, unsigned subframe)
 	       (subframe & (cctrch->frames * cctrch->subframes - 1)) * cctrch->subframe_bits;
 }
 
+/* Forgets the longest TTI on leaving it, even where its end was skipped, or it would come again. */
+static void move_to(struct phy_demux *demux, unsigned subframe)
+{
+	const struct phy_cctrch *cctrch = demux->cctrch;
+	const unsigned subframes = cctrch->frames * cctrch->subframes;
+	const unsigned first = subframe & ~(subframes - 1);
+
+	if (first == demux->first_subframe)
+		return;
+	demux->first_subframe = first;
+	memset(demux->bursts, 0, (size_t)subframes * cctrch->subframe_bits);
+	memset(demux->paths, 0, cctrch->combinations * sizeof(*demux->paths));
+}
+
 void phy_demux_burst(struct phy_demux *demux, unsigned subframe, unsigned phch, const int8_t *soft)
 {
 	const struct phy_plan_phch *channel = &demux->cctrch->phch[phch];
 
+	move_to(demux, subframe);
 	memcpy(bursts_of(demux, subframe) + channel->offset, soft, channel->format.bits);
 }
 
@@ -216,6 +232,7 @@ int phy_demux_end(struct phy_demux *demux, unsigned subframe, uint64_t tag, uint
 
 	if ((subframe + 1) % cctrch->subframes)
 		return 0;
+	move_to(demux, subframe);
 	phy_detect_tfci(cctrch, demux->paths, frame, bursts_of(demux, frame * cctrch->subframes),
 			demux->tfci);
 	demux->last_tfci = demux->tfci[frame];
@@ -229,9 +246,7 @@ int phy_demux_end(struct phy_demux *demux, unsigned subframe, uint64_t tag, uint
 		short_of_jobs |= ret < 0;
 		jobs += ret;
 	}
-	if (frame + 1 == cctrch->frames)
-		memset(demux->bursts, 0,
-		       cctrch->frames * cctrch->subframes * cctrch->subframe_bits);
+	move_to(demux, subframe + 1);
 	if (short_of_jobs)
 		return phy_fail(err, -EBUSY,
 				"the queue has too few free jobs; this CCTrCH takes up to %u",

@@ -18,6 +18,7 @@ struct phy_mux {
 	const struct phy_cctrch *cctrch;
 	struct channel channel[PHY_TRCH_MAX];
 	int tfci; /* of the frame, or NONE */
+	bool started;
 	unsigned subframe; /* the last that was started */
 	uint8_t *frame; /* by sub-frame, then by burst */
 	uint8_t memory[];
@@ -156,23 +157,33 @@ static int explain(const struct phy_mux *mux, struct phy_error *err)
 	return -EINVAL;
 }
 
+/* Whether a period of that many frames starts here, or did in sub-frames that were skipped. */
+static bool opens(const struct phy_mux *mux, unsigned subframe, unsigned frames)
+{
+	const unsigned place_mask = frames * mux->cctrch->subframes - 1;
+
+	return !(subframe & place_mask) ||
+	       (mux->started && (subframe ^ mux->subframe) > place_mask);
+}
+
 int phy_mux_start(struct phy_mux *mux, unsigned subframe, struct phy_error *err)
 {
 	const struct phy_cctrch *cctrch = mux->cctrch;
-	const unsigned frame = subframe / cctrch->subframes;
-	const bool opens_frame = subframe % cctrch->subframes == 0;
+	const bool opens_frame = opens(mux, subframe, 1);
+
+	for (unsigned i = 0; opens_frame && i < cctrch->trchs; i++)
+		if (opens(mux, subframe, cctrch->trch[i].frames))
+			start_tti(&mux->channel[i], &cctrch->trch[i]);
+	mux->started = true;
+	mux->subframe = subframe;
 
 	/* A sender may begin in the middle of a frame; it then lays out the whole. */
 	if (opens_frame || mux->tfci == NONE) {
-		for (unsigned i = 0; opens_frame && i < cctrch->trchs; i++)
-			if (frame % cctrch->trch[i].frames == 0)
-				start_tti(&mux->channel[i], &cctrch->trch[i]);
 		mux->tfci = find_tfci(mux);
 		if (mux->tfci == NONE)
 			return explain(mux, err);
-		fill_frame(mux, frame);
+		fill_frame(mux, subframe / cctrch->subframes);
 	}
-	mux->subframe = subframe;
 	return cctrch->combination[mux->tfci].phchs;
 }
 

@@ -286,6 +286,72 @@ START_TEST(shared_links_take_turns_on_the_same_codes)
 }
 END_TEST
 
+/* Ticks 4 to 10 hold the end of one TTI of 40 ms, and the start of the next. */
+START_TEST(skipped_ticks_do_not_repeat_an_uplink_block)
+{
+	struct phy_cell *cell = open_cell();
+	struct phy_radio_link radio = { 0 };
+	struct phy_cctrch *plan;
+	struct phy_slot_job job;
+	struct phy_queue *queue;
+	unsigned good = 0;
+
+	ck_assert(!phy_queue_open(&soft, &queue, NULL) &&
+		  phy_slot_job_init(&job, queue, config.mode, ANTENNAS));
+	ck_assert(!phy_cctrch_new(&up, &plan, NULL) &&
+		  !phy_bearer_init(&radio.out, plan, &up, &config, 0, NULL));
+	radio.mux = phy_mux_new(plan);
+
+	const struct phy_buf samples =
+		phy_queue_alloc(queue, 4 * (size_t)ANTENNAS * PHY_TDD128_SLOT_CHIPS);
+
+	ck_assert_int_eq(phy_cell_add_link(cell, &link_config, NULL), 0);
+	for (unsigned tick = 0; tick < 16; tick = tick == 3 ? 11 : tick + 1) {
+		memset(phy_cell_uplink(cell, 0), 0, TICK_BYTES);
+		if (tick != 11)
+			send_uplink(&radio, queue, &job, samples, cell, tick);
+		ck_assert(!phy_cell_receive(cell, tick, ALL, 0, NULL));
+		for (const struct phy_indication *next; (next = phy_cell_next(cell));)
+			if (next->kind == PHY_INDICATION_DATA && next->crc_ok[0])
+				good |= 1u << next->tick;
+	}
+	ck_assert_uint_eq(good, 1 << 0 | 1 << 12);
+	phy_mux_free(radio.mux);
+	phy_cctrch_free(plan);
+	phy_queue_close(queue);
+	phy_cell_close(cell);
+}
+END_TEST
+
+/* The twin runs every tick. Blocks and pages are for TTI 0, and in the second case for TTI 4. */
+START_TEST(skipped_ticks_do_not_repeat_or_delay_the_downlink)
+{
+	static const uint8_t other[PHY_CELL_BCH_BITS] = { 0, 1 };
+	struct phy_cell *cells[] = { open_cell(), open_cell() };
+
+	for (unsigned c = 0; c < 2; c++)
+		ck_assert(!phy_cell_add_link(cells[c], &link_config, NULL) &&
+			  !phy_cell_send(cells[c], 0, 0, 1, block, NULL));
+	for (unsigned tick = 0; tick < 12; tick++) {
+		for (unsigned c = 0; c < 2; c++) {
+			if (tick == 2 || (_i && tick == 4))
+				ck_assert(!phy_cell_page(cells[c], tick, NULL));
+			if (_i && tick == 4) {
+				ck_assert(!phy_cell_send(cells[c], 0, 0, 1, other, NULL));
+				phy_cell_broadcast(cells[c], other);
+			}
+			if (c || tick != 4)
+				ck_assert(!phy_cell_transmit(cells[c], tick, ALL, 0, NULL));
+		}
+		ck_assert_msg(tick == 4 || !memcmp(phy_cell_downlink(cells[0], 0),
+						   phy_cell_downlink(cells[1], 0), TICK_BYTES),
+			      "tick %u differs", tick);
+	}
+	phy_cell_close(cells[0]);
+	phy_cell_close(cells[1]);
+}
+END_TEST
+
 START_TEST(a_late_slot_is_silent_and_counted)
 {
 	struct phy_cell_stats stats = { .size = sizeof(stats) };
@@ -339,6 +405,8 @@ TEST_SUITE(cell)
 	tcase_add_loop_test(tests, the_beacon_keeps_its_power_with_each_diversity, PHY_SEND_OMNI,
 			    PHY_SEND_SCTD + 1);
 	tcase_add_test(tests, shared_links_take_turns_on_the_same_codes);
+	tcase_add_test(tests, skipped_ticks_do_not_repeat_an_uplink_block);
+	tcase_add_loop_test(tests, skipped_ticks_do_not_repeat_or_delay_the_downlink, 0, 2);
 	tcase_add_test(tests, a_late_slot_is_silent_and_counted);
 	tcase_add_test(tests, commands_visit_every_slot);
 }
