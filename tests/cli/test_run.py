@@ -122,6 +122,24 @@ class Run(CommandTest):
         self.assertEqual(result["missed_deadlines"], result["jobs"])
         self.assertGreater(result["jobs"], 0)
 
+    def test_the_status_holds_when_standard_output_is_taken(self):
+        result = subprocess.run([UTRAPHY, "run", self.cell(), "--duration", "20", "--tx", "-",
+                                 "--format", "ci16"], cwd=self.dir, capture_output=True, check=False)
+        self.assertEqual((result.returncode, len(result.stdout)), (1, 4 * 6400 * 2 * 4))
+        self.assertIn(b"no link in sync", result.stderr)
+
+    def test_each_stream_keeps_the_format_of_its_name(self):
+        (self.dir / "up.ci8").write_bytes(bytes(4 * 6400 * 2 * 2))
+        self.utraphy("run", self.cell(), "--rx", "up.ci8", "--tx", "down.cf32", "--save-rx", "up.raw",
+                     "--format", "ci16")
+        self.assertEqual([(self.dir / name).stat().st_size for name in ("down.cf32", "up.raw")],
+                         [4 * 6400 * 2 * 8, 4 * 6400 * 2 * 4])
+
+    def test_a_recording_of_one_antenna_is_not_silently_split(self):
+        self.utraphy("gen", self.cell(), "--rate", 1280000, "-o", "one.sigmf-data")
+        self.assertIn("declares one channel",
+                      self.utraphy("run", "cell.ini", "--rx", "one.sigmf-data").stderr)
+
     def test_what_cannot_work_is_named(self):
         self.refused(["run", self.cell(SMALL + "[link]\nuplink = fast\n")], "line 10", "'fast'")
         self.refused(["run", self.cell(SMALL + "[link]\nuplink = dl-12.2k\n")], "no uplink")

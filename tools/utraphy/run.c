@@ -187,9 +187,11 @@ static int run(int argc, char **argv)
 	int status = start(session, &o, &args, &err) ? cli_fail(CLI_BAD_INPUT, "%s", err.text) :
 						       serve(session, &o);
 
-	if (!status && !piped)
+	const enum run_report_form form = args.json ? RUN_REPORT_JSON : RUN_REPORT_TABLE;
+
+	if (!status)
 		status = run_report(session->network, session->file.name, session->late_ticks,
-				    args.json);
+				    piped ? RUN_REPORT_NONE : form);
 	gateway_close(&session->gateway);
 	streams_close(&session->streams);
 	sim_network_free(session->network);

@@ -163,8 +163,10 @@ static int verdict(const struct sim_network *network, const struct totals *total
 	return CLI_DONE;
 }
 
-int run_report(struct sim_network *network, const char *name, uint64_t late_ticks, bool json)
+int run_report(struct sim_network *network, const char *name, uint64_t late_ticks,
+	       enum run_report_form form)
 {
+	const bool json = form == RUN_REPORT_JSON, table = form == RUN_REPORT_TABLE;
 	const struct phy_cell_config *config = &network->controller.config;
 	struct json_object *terminals = json ? json_object_new_array() : NULL;
 	struct totals totals = {
@@ -177,7 +179,7 @@ int run_report(struct sim_network *network, const char *name, uint64_t late_tick
 
 	phy_cell_get_stats(network->cell, &totals.cell);
 	phy_queue_get_stats(phy_cell_queue(network->cell), &totals.queue);
-	if (!json)
+	if (table)
 		printf("Cell %u, %u carrier%s, %u antenna%s, for %g s.\n\n"
 		       "term.    km access  advance  timing  power  SIR up  SIR dn  angle      blocks ok/sent\n"
 		       "                ms    chips   chips    dBm      dB      dB    deg       up       down\n",
@@ -194,12 +196,12 @@ int run_report(struct sim_network *network, const char *name, uint64_t late_tick
 		totals.wrong += row.up.wrong + row.down.wrong;
 		if (json)
 			json_object_array_add(terminals, row_json(&row));
-		else
+		if (table)
 			print_row(&row);
 	}
 	if (json)
 		print_json(network, name, &totals, late_ticks, terminals);
-	else
+	if (table)
 		print_totals(network, &totals, late_ticks);
 	return verdict(network, &totals);
 }

@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "error.h"
+#include "iq/container.h"
 #include "util.h"
 #include "utraphy/cli.h"
 
@@ -13,11 +14,27 @@ static size_t tick_samples(const struct streams *streams)
 	return streams->chips * streams->carriers * streams->antennas;
 }
 
+/* One --format serves up to three streams, so a name that ends in a format keeps its own. */
+static const char *format_of(const char *path, const char *given)
+{
+	const char *extension = iq_extension(path);
+	struct iq_type type;
+
+	return *extension && iq_type_parse(extension + 1, &type) ? NULL : given;
+}
+
+static int open_output(const char *path, struct iq_params params, struct iq_writer **writer,
+		       struct phy_error *err)
+{
+	params.format = format_of(path, params.format);
+	return iq_create(path, &params, writer, err);
+}
+
 static int open_input(struct streams *streams, const struct stream_paths *paths,
 		      const struct iq_params *expected, struct phy_error *err)
 {
-	const int ret = iq_open(paths->uplink_in, &(struct iq_params){ paths->format },
-				&streams->uplink_in, err);
+	const struct iq_params params = { format_of(paths->uplink_in, paths->format) };
+	const int ret = iq_open(paths->uplink_in, &params, &streams->uplink_in, err);
 
 	if (ret)
 		return ret;
@@ -33,6 +50,10 @@ static int open_input(struct streams *streams, const struct stream_paths *paths,
 		return phy_fail(err, -EINVAL,
 				"%.100s has %u channels; the cell's carriers and antennas make %u",
 				paths->uplink_in, info->channels, expected->channels);
+	/* A header without a count of channels says 1, and may still hold several. */
+	if (info->file_rate_hz != 0 && info->channels != expected->channels)
+		cli_warn("%s declares one channel; it is read as %u, interleaved", paths->uplink_in,
+			 expected->channels);
 	return 0;
 }
 
@@ -53,9 +74,9 @@ int streams_open(struct streams *streams, const struct stream_paths *paths,
 	if (paths->uplink_in)
 		ret = open_input(streams, paths, &params, err);
 	if (!ret && paths->uplink_out)
-		ret = iq_create(paths->uplink_out, &params, &streams->uplink_out, err);
+		ret = open_output(paths->uplink_out, params, &streams->uplink_out, err);
 	if (!ret && paths->downlink_out)
-		ret = iq_create(paths->downlink_out, &params, &streams->downlink_out, err);
+		ret = open_output(paths->downlink_out, params, &streams->downlink_out, err);
 	return ret;
 }
 
