@@ -126,8 +126,19 @@ class SimTest(CommandTest):
 
     @plain_only
     def test_requirements_are_met(self):
-        """`make conformance` has them all; here is the case with the least margin."""
-        self.assertTrue(self.json("sim", "--check", "*" if LONG else "tdd128-12.2k-static")["met"])
+        """`make conformance` has them all; here are the cases with the least margin."""
+        for pattern in ["*"] if LONG else ["tdd128-12.2k-static", "tdd128-12.2k-case2",
+                                           "tdd384-384k-static"]:
+            self.assertTrue(self.json("sim", "--check", pattern)["met"])
+
+    @plain_only
+    def test_a_history_lies_between_one_burst_and_known_channels(self):
+        known, history, alone = (
+            self.json("sim", "tdd128-12.2k-case2", "--snr", 1, "--blocks", 600,
+                      *option)["points"][0]["bler"]
+            for option in (["--known-channel"], [], ["--no-history"]))
+        self.assertLess(1.3 * known, history)
+        self.assertLess(1.3 * history, alone)
 
     def test_mistakes_are_named(self):
         case = "tdd128-64k-case3"

@@ -34,6 +34,13 @@ struct sim_link_options {
 	bool no_history; /* it estimates each burst's channel from that burst alone */
 };
 
+static inline const char *sim_channels_name(const struct sim_link_options *options)
+{
+	return options->known_channel ? "known" :
+	       options->no_history    ? "single-burst" :
+					"estimated";
+}
+
 struct sim_case;
 
 struct sim_link {

@@ -112,8 +112,8 @@ void sim_plot(FILE *svg, const struct sim_family *family, const struct sim_case 
 		"<rect width='100%%' height='100%%' fill='white'/>\n"
 		"<text x='%d' y='28' font-size='17' font-weight='bold'>%s</text>\n",
 		WIDTH, HEIGHT, WIDTH, HEIGHT, LEFT, test->name);
-	fprintf(svg, "<text x='%d' y='50' fill='" MEASURED "'>&#9679; %s channel", LEFT,
-		options->known_channel ? "known" : "estimated");
+	fprintf(svg, "<text x='%d' y='50' fill='" MEASURED "'>&#9679; %s channels", LEFT,
+		sim_channels_name(options));
 	if (options->antennas)
 		fprintf(svg, ", %u antenna%s", options->antennas, options->antennas > 1 ? "s" : "");
 	fputs(", 95% intervals</text>\n", svg);

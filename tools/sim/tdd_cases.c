@@ -90,10 +90,10 @@ static const struct sim_case wide384[] = {
 	{ "tdd384-384k-case1",   &w384_384k,         "case1",  2,    1,   AT_10_1(5.1, 9.5) },
 	{ "tdd384-384k-case2",   &w384_384k,         "case2",  0,    1,   AT_10_1(2.8, 5.2) },
 	{ "tdd384-384k-case3",   &w384_384k,         "case3",  0,    1,   AT_10_1_01(3.6, 5.0, 6.3) },
-	{ "tdd384-dl-12.2k-static", &down_12k,   "static", -1,   0.5, AT_1(1.1) },
-	{ "tdd384-dl-64k-static",   &down_64k,   "static", 1,    0.2, AT_10_1(3.5, 3.8) },
-	{ "tdd384-dl-144k-static",  &down_144k,  "static", 0.6,  0.2, AT_10_1(3.4, 3.6) },
-	{ "tdd384-dl-384k-static",  &down_384k,  "static", 0,    0.2, AT_10_1(2.7, 3.0) },
+	{ "tdd384-dl-12.2k-static", &down_12k,   "static", -3,   0.5, AT_1(1.1) },
+	{ "tdd384-dl-64k-static",   &down_64k,   "static", 0.2,  0.2, AT_10_1(3.5, 3.8) },
+	{ "tdd384-dl-144k-static",  &down_144k,  "static", 0,    0.2, AT_10_1(3.4, 3.6) },
+	{ "tdd384-dl-384k-static",  &down_384k,  "static", -0.6, 0.2, AT_10_1(2.7, 3.0) },
 };
 
 /* The standard's thresholds at this rate were not available. */
@@ -119,5 +119,7 @@ static const struct sim_case wide768[] = {
 
 const struct sim_family sim_tdd128_cases = { &sim_tdd_link, "Ior/Ioc", 1.5, narrow,
 					     ARRAY_SIZE(narrow) };
-const struct sim_family sim_tdd384_cases = { &sim_tdd_link, "Ior/Ioc", 0, wide384, ARRAY_SIZE(wide384) };
-const struct sim_family sim_tdd768_cases = { &sim_tdd_link, "Ior/Ioc", 0, wide768, ARRAY_SIZE(wide768) };
+const struct sim_family sim_tdd384_cases = { &sim_tdd_link, "Ior/Ioc", 0, wide384,
+					     ARRAY_SIZE(wide384) };
+const struct sim_family sim_tdd768_cases = { &sim_tdd_link, "Ior/Ioc", 0, wide768,
+					     ARRAY_SIZE(wide768) };

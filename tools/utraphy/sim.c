@@ -180,7 +180,9 @@ static int measure(struct simulation *sim, double snr_db, struct sim_point *poin
 		.errors = sim->errors || sim->blocks ? sim->errors : CURVE_ERRORS,
 	};
 
-	return sim_campaign_run(sim->campaign, snr_db, &limits, point, &sim->err);
+	/* A sum of steps lands beside its decimal value, or on a negative zero. */
+	return sim_campaign_run(sim->campaign, round(snr_db * 1e6) / 1e6 + 0.0, &limits, point,
+				&sim->err);
 }
 
 static double last_bler(const struct simulation *sim)

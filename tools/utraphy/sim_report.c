@@ -155,12 +155,12 @@ void sim_report_curve(struct sim_report *report)
 	report->document = json_object_new_object();
 	put_case(report, report->document);
 	put(report->document, "seed", json_object_new_uint64(params->link.seed));
-	put(report->document, "known_channel", json_object_new_boolean(params->link.known_channel));
+	put(report->document, "channels", json_object_new_string(sim_channels_name(&params->link)));
 	report->rows = put(report->document, "points", json_object_new_array());
 	if (report->text)
 		printf("%s against %s, with %s channels\n%s  BER         kbit/s\n",
 		       params->test->name, params->family->snr_name,
-		       params->link.known_channel ? "known" : "estimated", POINT_HEAD);
+		       sim_channels_name(&params->link), POINT_HEAD);
 }
 
 void sim_report_point(struct sim_report *report, const struct sim_point *point)
