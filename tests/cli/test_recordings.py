@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 """Recordings in every form give the same cell, and output appears whole or not at all."""
 
+import gzip
 import io
 import json
 import os
@@ -95,6 +96,63 @@ class Reading(CommandTest):
             archive.add(self.dir / self.write("a.sigmf-data", self.ci16), "a/a.sigmf-data")
             archive.add(self.dir / self.write("a.sigmf-meta", meta()), "a/a.sigmf-meta")
         self.reads("a.sigmf")
+
+    def test_sigmf_archive_with_long_names(self):
+        name = "a name that tells the whole story of how it was recorded " * 2
+        for form in tarfile.PAX_FORMAT, tarfile.GNU_FORMAT:
+            with tarfile.open(self.dir / "a.sigmf", "w", format=form) as archive:
+                for extension, data in ("sigmf-meta", meta()), ("sigmf-data", self.ci16):
+                    archive.add(self.dir / self.write("a", data), f"{name}/{name}.{extension}")
+            self.reads("a.sigmf")
+
+    def text(self, form, head="", end="\n"):
+        pairs = enumerate(self.values.reshape(-1, 2).tolist())
+        return head + "".join(form.format(n=n, t=n / RATE, i=i, q=q) + end for n, (i, q) in pairs)
+
+    def test_text(self):
+        for form, head in (
+            ("{i:.5f},{q:.5f}", ""),
+            ("  {i:15.7e} {q:15.7e}", "% saved with -ascii\n"),
+            ("{i:.5g}{q:+.5g}i", ""),
+            ("{i:.5f} + {q:.5f}i", "x =\n\n"),
+            (" ({i:.6e}{q:+.6e}j)", "# 1, 2\n"),
+            ("{t:.9f}\t{i:.5f}\t{q:.5f}", "38400\n"),
+            ('"{q:.5f}",on,"{i:.5f}",', "Made by a test\nQ (V),Trigger,I (V)\n"),
+            ("{n},{i:.5f},{q:.5f}", ",real,imag\n"),
+        ):
+            with self.subTest(form):
+                self.reads(self.write("a.csv", self.text(form, head).encode()), "--rate", RATE)
+
+    def test_text_as_other_systems_save_it(self):
+        german = self.text("{i:.5f};{q:.5f}", "Sample rate;1.92 MHz\r\nI;Q\r\n", "\r\n").replace(".", ",")
+        for encoding in "utf-8-sig", "utf-16":
+            self.reads(self.write("a.TXT", german.encode(encoding)))
+        plain = self.text("{i:.5f}, {q:.5f}", f"XDelta,{1 / RATE}\rY\r", "\r").encode()
+        self.reads("-", "--format", "text", stdin=plain[:-1])
+        self.reads(self.write("a.csv", plain + b"0.1"), warning="truncated")
+        self.reads(self.write("a.csv", plain + b"NaN,-Inf\r"), warning="2 values")
+
+    def test_text_that_is_refused(self):
+        for text, words in (
+            (b"1,2\r\n3,x4\r\n", "line 2: 'x4'"),
+            (b"1,2\n\n3\n4,5\n", "line 3: it has 1 field,"),
+            (b"I,Q\n,2\n", "line 2: ''"),
+            (b"3,2,0\n1,2,0\n", "line 2: the first column does not rise"),
+            (b"I,Q\n#DIV/0!,2\n3,4\n", "line 2: '#DIV/0!'"),
+            (b"1,2\n(3),4\n", "line 2: '(3)'"),
+            (b"1.234;-567\n" * 20, "thousands separators"),
+            (b"Time (s),Volts\n0,2\n", "one real value"),
+            (b"1,2,3,4\n", "head two columns"),
+            (b"1+2i,3+4i\n", "one sample on each line"),
+            (b"1+2i," * 1000, "x(:)"),
+            (b"0.5\n" * 2000, "first 1000 lines"),
+            (b"Magnitude (dB),Phase (deg)\n1,2\n", "export I and Q"),
+            (b"1,2\n\0\0", "not text"),
+            (gzip.compress(b"1,2\n"), "zcat"),
+        ):
+            with self.subTest(words):
+                self.refused(["scan", self.write("a.csv", text), "--rate", RATE], "a.csv", words)
+        self.refused(["scan", self.write("a.mat", b"MATLAB 5.0 MAT-file")], "writematrix")
 
     def test_wav(self):
         plain = wav(self.ci16)

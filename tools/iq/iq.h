@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * Recordings in and out, as streams: SigMF, WAV or raw, with "-" for standard input or output.
+ * Recordings in and out, as streams: SigMF, WAV, raw or (in only) text, with "-" for standard input
+ * or output.
  *
  * Full scale is 1 whatever the format, so a ci16 value v reads as exactly v / 32768. Interleaved
  * antennas are the caller's business: each antenna's value is a sample here. Errors name the file.
@@ -16,6 +17,7 @@
 #include <phy/error.h>
 
 #define IQ_FORMATS "cf32|ci16|ci8|cu8" /* for --help; every complex type of SigMF is taken */
+#define IQ_READ_FORMATS IQ_FORMATS "|text"
 
 /* What the command line says. Where given, each overrides what the file or its name says. */
 struct iq_params {

@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* Reading a recording. It never seeks among the samples, so a pipe is as good as a file. */
+#include <endian.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <unistd.h>
 
 #include "error.h"
 #include "iq/container.h"
+#include "iq/table.h"
 #include "iq/text.h"
 #include "util.h"
 
@@ -13,6 +15,7 @@ enum { BUFFER_BYTES = 1 << 16 };
 
 struct iq_reader {
 	FILE *file;
+	struct iq_table *table; /* where the file is text */
 	struct iq_layout layout;
 	struct iq_info info;
 	size_t next_gap;
@@ -36,8 +39,39 @@ bool iq_skip(FILE *file, uint64_t bytes)
 	return true;
 }
 
+/* Raw samples may begin with any bytes, so this is not for them. */
+static int refuse_foreign(const struct iq_reader *reader, struct phy_error *err)
+{
+	static const char *const kinds[][2] = {
+		{ "\x1f\x8b", "is compressed; unpack it, or pipe it through zcat" },
+		{ "\xfd\x37zXZ", "is compressed; unpack it, or pipe it through xzcat" },
+		{ "\x28\xb5\x2f\xfd", "is compressed; unpack it, or pipe it through zstdcat" },
+		{ "PK\3\4", "is a zip archive or a spreadsheet; unpack it, or save it as CSV" },
+		{ "MATLAB ", "is a MAT-file; save the samples with writematrix(x(:), 'x.csv')" },
+		{ "\x93NUMPY", "is a NumPy file; save x.astype('complex64').tofile('x.cf32')" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(kinds); i++)
+		if (!strncmp((const char *)reader->buffer, kinds[i][0], strlen(kinds[i][0])))
+			return phy_fail(err, -EINVAL, "it %s", kinds[i][1]);
+	return 0;
+}
+
+static int open_table(struct iq_reader *reader, struct phy_error *err)
+{
+	const size_t taken_bytes = reader->held;
+
+	if (refuse_foreign(reader, err))
+		return -EINVAL;
+	reader->held = 0;
+	reader->layout.type = (struct iq_type){ 'f', sizeof(double), BYTE_ORDER == BIG_ENDIAN };
+	return iq_table_open(reader->file, reader->buffer, taken_bytes, &reader->table,
+			     &reader->layout.rate_hz, err);
+}
+
 /* Opens what is not SigMF. WAV is known by its first bytes, whatever its name. */
-static int open_stream(struct iq_reader *reader, const char *path, struct phy_error *err)
+static int open_stream(struct iq_reader *reader, const char *path, const char *format,
+		       struct phy_error *err)
 {
 	const char *extension = iq_extension(path);
 
@@ -55,9 +89,11 @@ static int open_stream(struct iq_reader *reader, const char *path, struct phy_er
 	}
 	if (!strcasecmp(extension, ".wav"))
 		return phy_fail(err, -EINVAL, "it does not begin as a WAV file does");
-	if (*extension)
-		iq_type_parse(extension + 1, &reader->layout.type);
-	return 0;
+	if (!format)
+		format = extension + !!*extension;
+	if (iq_table_is_named(format))
+		return open_table(reader, err);
+	return iq_type_parse(format, &reader->layout.type) ? 0 : refuse_foreign(reader, err);
 }
 
 /* Whether a pair is to be read. Its samples alone will do where --format describes them. */
@@ -82,15 +118,16 @@ static int open_any(struct iq_reader *reader, const char *path, const struct iq_
 	else if (!strcasecmp(iq_extension(path), ".sigmf"))
 		ret = sigmf_open_archive(path, &reader->file, layout, err);
 	else
-		ret = open_stream(reader, path, err);
+		ret = open_stream(reader, path, params->format, err);
 	if (ret)
 		return ret;
-	if (params->format && !iq_type_parse(params->format, &layout->type))
-		return phy_fail(err, -EINVAL, "--format is '%.40s'; it must be one of " IQ_FORMATS,
+	if (params->format && !reader->table && !iq_type_parse(params->format, &layout->type))
+		return phy_fail(err, -EINVAL,
+				"--format is '%.40s'; it must be one of " IQ_READ_FORMATS,
 				params->format);
 	if (!layout->type.kind)
 		return phy_fail(err, -EINVAL,
-				"nothing tells the sample format; give --format " IQ_FORMATS);
+				"nothing tells the sample format; give --format " IQ_READ_FORMATS);
 	reader->info = (struct iq_info){
 		.rate_hz = params->rate_hz ? params->rate_hz : layout->rate_hz,
 		.file_rate_hz = layout->rate_hz,
@@ -127,6 +164,7 @@ void iq_close(struct iq_reader *reader)
 		return;
 	if (reader->file && reader->file != stdin)
 		fclose(reader->file);
+	free(reader->table);
 	free(reader->layout.gaps);
 	free(reader);
 }
@@ -154,6 +192,26 @@ static uint64_t pass_gaps(struct iq_reader *reader)
 	return IQ_UNLIMITED;
 }
 
+static ssize_t read_table(struct iq_reader *reader, float complex *samples, size_t count,
+			  struct phy_error *err)
+{
+	size_t done = 0;
+
+	while (done < count && !reader->ended) {
+		double value[2];
+		const int ret = iq_table_next(reader->table, value, err);
+
+		if (ret < 0)
+			return phy_fail_in(err, ret, "%s", reader->name);
+		reader->ended = !ret;
+		if (ret)
+			reader->invalid +=
+				iq_decode(reader->layout.type, value, (float *)&samples[done++], 2);
+	}
+	reader->info.samples += done;
+	return done;
+}
+
 ssize_t iq_read(struct iq_reader *reader, float complex *samples, size_t count,
 		struct phy_error *err)
 {
@@ -161,6 +219,8 @@ ssize_t iq_read(struct iq_reader *reader, float complex *samples, size_t count,
 	const size_t sample_bytes = 2 * layout->type.bytes;
 	size_t done = 0;
 
+	if (reader->table)
+		return read_table(reader, samples, count, err);
 	while (done < count && !reader->ended) {
 		const uint64_t before_gap = pass_gaps(reader);
 		size_t part = MIN(MIN(count - done, BUFFER_BYTES / sample_bytes), before_gap);
@@ -196,7 +256,7 @@ const char *iq_warning(struct iq_reader *reader)
 		snprintf(cut, sizeof(cut),
 			 " is truncated: it has %" PRIu64 " of %" PRIu64 " samples", samples,
 			 reader->layout.promised);
-	else if (reader->ended && reader->held)
+	else if (reader->table ? iq_table_is_cut(reader->table) : reader->ended && reader->held)
 		snprintf(cut, sizeof(cut),
 			 " is truncated: it ends within a sample, after %" PRIu64 " whole ones",
 			 samples);

@@ -200,21 +200,37 @@ static uint64_t tar_size(const uint8_t *field)
 	return size;
 }
 
+/* Takes the next member's name from a GNU ('L') or pax ('x') header, and leaves the position. */
+static void tar_long_name(FILE *tar, char kind, uint64_t size, char name[static PATH_MAX])
+{
+	char body[PATH_MAX] = "";
+	const size_t got = fread(body, 1, MIN(size, sizeof(body) - 1), tar);
+	const char *record = strstr(body, " path=");
+	const char *start = kind == 'L' ? body : record ? record + strlen(" path=") : "";
+
+	snprintf(name, PATH_MAX, "%.*s", (int)strcspn(start, "\n"), start);
+	fseeko(tar, -(off_t)got, SEEK_CUR);
+}
+
 /* Moves to the first member of a tar file with that extension. Returns its size, or -1. */
 static int64_t tar_find(FILE *tar, const char *extension)
 {
 	uint8_t header[TAR_BLOCK];
+	char name[PATH_MAX] = "";
 
 	if (fseeko(tar, 0, SEEK_SET))
 		return -1;
 	while (fread(header, sizeof(header), 1, tar) && !memcmp(header + 257, "ustar", 5)) {
 		const uint64_t size = tar_size(header + TAR_SIZE_AT);
 		const bool is_file = header[156] == '0' || !header[156];
-		char name[101] = "";
 
-		memcpy(name, header, sizeof(name) - 1);
+		if (!*name)
+			snprintf(name, sizeof(name), "%.100s", (const char *)header);
 		if (is_file && *basename(name) != '.' && !strcmp(iq_extension(name), extension))
 			return size;
+		*name = 0;
+		if (header[156] == 'L' || header[156] == 'x')
+			tar_long_name(tar, header[156], size, name);
 		if (fseeko(tar, ROUND_UP(size, TAR_BLOCK), SEEK_CUR))
 			break;
 	}

@@ -213,7 +213,7 @@ static int run(int argc, char **argv)
 	struct iq_params params = { 0 };
 	const struct cli_option table[] = {
 		SLOT_OPTIONS(options),
-		{ "format", CLI_TEXT, &params.format, IQ_FORMATS,
+		{ "format", CLI_TEXT, &params.format, IQ_READ_FORMATS,
 		  .help = "where the name does not tell" },
 		{ "rate", CLI_REAL, &params.rate_hz, "HZ", "must be the chip rate", 1, 1e10 },
 		{ 0 },
