@@ -2,9 +2,11 @@
 /* Messages, JSON output and the queue. */
 #include "utraphy/cli.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <string.h>
 
 void cli_say(const char *format, ...)
 {
@@ -16,6 +18,13 @@ void cli_say(const char *format, ...)
 	vfprintf(stderr, format, args);
 	va_end(args);
 	fputc('\n', stderr);
+}
+
+int cli_finish(int status)
+{
+	if (fflush(stdout) || ferror(stdout))
+		return cli_fail(CLI_BAD_INPUT, "cannot write standard output: %s", strerror(errno));
+	return status;
 }
 
 struct phy_queue *cli_open_queue(const struct cli_args *args)

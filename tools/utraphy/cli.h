@@ -76,6 +76,9 @@ void cli_say(const char *format, ...) __attribute__((format(printf, 1, 2)));
 #define cli_fail(status, ...) (cli_say(__VA_ARGS__), (status))
 #define cli_warn(...) cli_say("warning: " __VA_ARGS__)
 
+/* Gives the exit status: `status`, unless standard output could not be written. */
+int cli_finish(int status);
+
 /* Opens a queue with args->queue. Returns NULL after saying why not. */
 struct phy_queue *cli_open_queue(const struct cli_args *args);
 

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 /* The utraphy command: picks the subcommand. */
-#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -43,9 +42,5 @@ static int dispatch(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
-	const int status = dispatch(argc, argv);
-
-	if (fflush(stdout) || ferror(stdout))
-		return cli_fail(CLI_BAD_INPUT, "cannot write standard output: %s", strerror(errno));
-	return status;
+	return cli_finish(dispatch(argc, argv));
 }

@@ -212,7 +212,7 @@ void cli_parse(const struct cli_command *command, const struct cli_option *optio
 
 	if (help) {
 		print_help(command, &table);
-		exit(CLI_DONE);
+		exit(cli_finish(CLI_DONE));
 	}
 	args->operand = argv + optind;
 	args->operands = argc - optind;

@@ -253,7 +253,7 @@ static int draw_curve(struct simulation *sim)
 	sim_plot(sim->svg.file, sim->params.family, sim->params.test, &sim->params.link, sim->point,
 		 sim->points);
 	if (iq_output_commit(&sim->svg, &sim->err))
-		return cli_fail(CLI_FAILED, "%s: %s", sim->svg_path, sim->err.text);
+		return cli_fail(CLI_BAD_INPUT, "%s: %s", sim->svg_path, sim->err.text);
 	return CLI_DONE;
 }
 
