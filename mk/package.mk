@@ -91,16 +91,14 @@ lint-packaging: | $(B)/need/mypy $(B)/need/lint
 	$(Q)mypy --strict --no-error-summary --cache-dir $(B)/mypy-vm packaging/manpages.py
 	$(Q)shellcheck packaging/build-deb packaging/completion.bash
 
-# Only what the public headers define counts: the handles' insides may change.
 ABI_BASELINE := libphy/libphy.abi
 $(B)/lib/libphy.abi: $(B)/lib/$(SONAME) | $(B)/need/abi
 	@readelf -S $< | grep -q debug_info || { echo "$< was built without -g." >&2; exit 1; }
-	$(Q)abidw --headers-dir include --drop-private-types --exported-interfaces-only \
-		--no-corpus-path --no-comp-dir-path --no-show-locs --no-elf-needed \
+	$(Q)abidw --exported-interfaces-only --no-corpus-path --no-comp-dir-path --no-elf-needed \
 		--type-id-style hash --out-file $@ $<
 
 abi-baseline: $(B)/lib/libphy.abi ## record the library's ABI
 	cp $< $(ABI_BASELINE)
 
 check-abi: $(B)/lib/libphy.abi ## compare the library's ABI with the record; additions pass
-	abidiff --no-added-syms $(ABI_BASELINE) $<
+	abidiff --no-added-syms --suppressions packaging/private.abignore $(ABI_BASELINE) $<
