@@ -17,7 +17,7 @@ static const struct phy_hspa_mode modes[] = {
 	{ { { 9, 57, 204000 }, { 0 },             { 7, 23, 176400 } }, 13, 7,  1, 90, 4, 17, 6, 44 },
 };
 
-/* Ours: about a tenth of first transmissions fail in a steady channel. */
+/* Ours. At a code rate of 3/4 they leave 1 to 2 dB over what a steady channel needs. */
 static const struct point {
 	float sir_db, symbol_bits;
 } curves[][6] = {

@@ -24,6 +24,18 @@ class Hspa(CommandTest):
         self.assertGreater(result["hs_dsch"]["retransmissions"], 5)
         self.assertGreater(result["e_dch"]["retransmissions"], 5)
 
+    def test_two_terminals_share_a_tti(self):
+        text = (ROOT / "examples/hspa.ini").read_text()
+        text = text.replace("[hspa]", "[hspa]\nterminals_per_tti = 2")
+        result = self.json("run", self.cell(text), "--duration", 1000)
+        self.check_traffic(result)
+        self.assertGreater(result["e_dch"]["transmissions"], 1000 / 5 / 2 * 1.5)
+
+    def test_the_other_chip_rates(self):
+        for mode in "tdd384", "tdd768":
+            self.check_traffic(self.json("run", ROOT / f"examples/hspa-{mode}.ini",
+                                         "--duration", 1280))
+
     def test_the_peak_rates(self):
         for modulation, block_bits in ("16qam", 14043), ("64qam", 21076):
             text = PEAK.replace("modulation = 16qam", f"modulation = {modulation}")

@@ -20,6 +20,7 @@ struct sim_hspa_service {
 	unsigned table; /* enum phy_size_table, of the HS-DSCH */
 	unsigned transmissions; /* of a block, at most */
 	unsigned terminals; /* that the E-DCH keeps soft buffers for */
+	unsigned shares; /* terminals that split the code tree in a tick: 1 or 2 */
 	bool chase; /* the HS-DSCH repeats its first redundancy version */
 	float data_db; /* of an HS-PDSCH code */
 	int grant_sir_db;

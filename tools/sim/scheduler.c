@@ -5,7 +5,7 @@
 #include <math.h>
 
 #include "error.h"
-#include "mux/hsdsch.h"
+#include "mux/edch.h"
 #include "util.h"
 
 enum {
@@ -26,7 +26,7 @@ static unsigned last_slots(unsigned slots, unsigned count)
 
 /*
  * The shared channels take whole slots, the last of each direction. Their control channels take the
- * right of the code tree, in the slot after the uplink; or where none is left, beside the beacon.
+ * right of the code tree, in the last downlink slot that is left; or else beside the beacon.
  */
 static int lay_out(struct sim_scheduler *scheduler, struct phy_error *err)
 {
@@ -35,11 +35,12 @@ static int lay_out(struct sim_scheduler *scheduler, struct phy_error *err)
 	const struct phy_mode *mode = phy_mode_get(cell->mode);
 	const unsigned eighth = mode->spreading_factor_max / 8;
 	const unsigned up = cell->uplink_slots & ~(1u << cell->access.prach_slot);
-	const unsigned down = (1u << mode->slots) - (2u << phy_last_slot(cell->uplink_slots));
+	const unsigned beacons = (cell->sch_case == 2 ? 0x101u : 1u) << cell->beacon_slot;
+	const unsigned down = ((1u << mode->slots) - 1) & ~cell->uplink_slots & ~beacons;
 	const unsigned hs_slots = last_slots(down, service->slots[UTRAPHY_DOWNLINK]);
 	const unsigned e_slots = last_slots(up, service->slots[UTRAPHY_UPLINK]);
 	const bool crowded = down == hs_slots;
-	const unsigned control_slot = crowded ? cell->beacon_slot : phy_first_slot(down);
+	const unsigned control_slot = crowded ? cell->beacon_slot : phy_last_slot(down & ~hs_slots);
 	const unsigned sich_slot =
 		cell->sch_case && up ? phy_first_slot(up) : cell->access.prach_slot;
 
@@ -47,32 +48,38 @@ static int lay_out(struct sim_scheduler *scheduler, struct phy_error *err)
 	    !e_slots != !service->slots[UTRAPHY_UPLINK])
 		return phy_fail(
 			err, -EINVAL,
-			"the cell has %d downlink slots after its uplink, and %d uplink slots beside the PRACH's",
+			"the cell has %d downlink slots beside the beacon's, and %d uplink slots beside the PRACH's",
 			__builtin_popcount(down), __builtin_popcount(up));
 	scheduler->setup = (struct sim_hspa_setup){
 		.down = { .size = sizeof(struct phy_hsdpa_config),
 			  .slots = hs_slots,
 			  .first_code = 1,
 			  .codes = mode->spreading_factor_max,
-			  .controls = 1,
-			  .scch = { control_slot, 6 * eighth + 1 },
-			  .sich = { sich_slot, 5 * eighth + 1 },
+			  .controls = service->shares,
+			  .scch = { control_slot, (8 - 2 * service->shares) * eighth + 1 },
+			  .sich = { sich_slot, (6 - service->shares) * eighth + 1 },
 			  .control_db = cell->common_db,
 			  .data_db = service->data_db },
 		.up = { .size = sizeof(struct phy_hsupa_config),
 			.slots = e_slots,
 			.spreading_factor = 1,
 			.code = 1,
-			.controls = 1,
+			.controls = service->shares,
 			.eucchs = 4,
 			.hich_slots = HICH_SLOTS,
 			.terminals = CLAMP(service->terminals, 1, UINT8_MAX),
-			.agch = { control_slot, 7 * eighth + 1 },
-			.hich = { control_slot, crowded ? 3 * eighth : 5 * eighth + 1 },
+			.agch = { control_slot, (8 - service->shares) * eighth + 1 },
+			.hich = { control_slot, crowded ? 3 * eighth : 3 * eighth + 1 },
 			.control_db = cell->common_db },
 		.table = service->table,
 		.transmissions = service->transmissions,
 	};
+	/* An emulated terminal sends a tick's uplink before it hears its downlink. */
+	if (e_slots && !phy_edch_timing(cell->mode, &scheduler->setup.up, e_slots).data)
+		return phy_fail(
+			err, -EINVAL,
+			"a grant in slot %u would be for slot %u of the same frame, which emulated terminals cannot follow",
+			control_slot, phy_first_slot(e_slots));
 	return 0;
 }
 
@@ -163,6 +170,7 @@ static struct sim_hs_process *choose_process(struct sim_scheduler *scheduler, un
 					     bool draining)
 {
 	struct sim_customer *customer = &scheduler->customer[terminal];
+	const unsigned shares = scheduler->controller->service.hspa.shares;
 	struct sim_hs_process *idle = NULL;
 
 	for (struct sim_hs_process *p = customer->process;
@@ -178,6 +186,7 @@ static struct sim_hs_process *choose_process(struct sim_scheduler *scheduler, un
 		.format = { .identity = FIRST_IDENTITY + terminal,
 			    .slots = scheduler->setup.down.slots,
 			    .table = scheduler->setup.table,
+			    .codes = shares > 1 ? scheduler->setup.down.codes / shares : 0,
 			    .process = idle - customer->process,
 			    .new_data = !idle->format.new_data },
 		.number = customer->packets[UTRAPHY_DOWNLINK].sent++,
@@ -186,20 +195,29 @@ static struct sim_hs_process *choose_process(struct sim_scheduler *scheduler, un
 	return idle;
 }
 
+/* A terminal's turn, on one of the equal parts of the code tree. */
+struct turn {
+	unsigned terminal, share;
+	uint64_t tick;
+	bool draining;
+};
+
 /* Both return 1 where they have served the terminal, 0, or an error. */
-static int send_down(struct sim_scheduler *scheduler, unsigned terminal, uint64_t tick,
-		     bool draining, struct phy_error *err)
+static int send_down(struct sim_scheduler *scheduler, const struct turn *turn,
+		     struct phy_error *err)
 {
+	const unsigned terminal = turn->terminal;
 	/* Systematic and parity bits in turn, in QPSK as in QAM. */
 	static const uint8_t versions[] = { 0, 3, 6, 1 };
 	const struct sim_controller *controller = scheduler->controller;
-	struct sim_hs_process *process = choose_process(scheduler, terminal, draining);
+	struct sim_hs_process *process = choose_process(scheduler, terminal, turn->draining);
 
 	if (!process)
 		return 0;
 
 	struct phy_hsdsch_format *format = &process->format;
 
+	format->first_code = format->codes ? 1 + turn->share * format->codes : 0;
 	format->version = controller->service.hspa.chase ?
 				  0 :
 				  versions[process->heard % ARRAY_SIZE(versions)];
@@ -211,18 +229,18 @@ static int send_down(struct sim_scheduler *scheduler, unsigned terminal, uint64_
 
 	const int ret =
 		phy_cell_send_hsdsch(controller->cell, controller->call[terminal].setup.carrier,
-				     tick, format, scheduler->block, err);
+				     turn->tick, format, scheduler->block, err);
 
 	return ret ? ret : 1;
 }
 
-static int grant_up(struct sim_scheduler *scheduler, unsigned terminal, uint64_t tick,
-		    bool draining, struct phy_error *err)
+static int grant_up(struct sim_scheduler *scheduler, const struct turn *turn, struct phy_error *err)
 {
+	const unsigned terminal = turn->terminal;
 	const struct sim_controller *controller = scheduler->controller;
 	struct sim_customer *customer = &scheduler->customer[terminal];
 
-	if (terminal >= scheduler->setup.up.terminals || (draining && !customer->owed))
+	if (terminal >= scheduler->setup.up.terminals || (turn->draining && !customer->owed))
 		return 0;
 	if (controller->config.access.erucch && !customer->has_asked)
 		return 0;
@@ -232,13 +250,14 @@ static int grant_up(struct sim_scheduler *scheduler, unsigned terminal, uint64_t
 		.identity = FIRST_IDENTITY + terminal,
 		.slots = scheduler->setup.up.slots,
 		.terminal = terminal,
-		.spreading_factor = 1,
-		.code = 1,
+		.spreading_factor = controller->service.hspa.shares,
+		.code = 1 + turn->share,
 		.power = controller->service.hspa.grant_sir_db + PHY_EDCH_POWER_0_DB,
 		.sequence = customer->sequence[UTRAPHY_UPLINK]++ % 8,
 	};
-	const int ret = phy_cell_grant_edch(
-		controller->cell, controller->call[terminal].setup.carrier, tick, &grant, err);
+	const int ret =
+		phy_cell_grant_edch(controller->cell, controller->call[terminal].setup.carrier,
+				    turn->tick, &grant, err);
 
 	return ret ? ret : 1;
 }
@@ -247,24 +266,31 @@ static int serve(struct sim_scheduler *scheduler, unsigned carrier,
 		 enum utraphy_direction direction, uint64_t tick, struct phy_error *err)
 {
 	const struct sim_controller *controller = scheduler->controller;
-	const bool draining = tick + DRAIN_TICKS >= controller->end_tick;
 	struct sim_harq_counts *counts = &scheduler->counts[direction];
-	unsigned *turn = &scheduler->turn[carrier][direction];
-	int ret = 0;
+	unsigned *last = &scheduler->turn[carrier][direction];
+	struct turn turn = { .tick = tick, .draining = tick + DRAIN_TICKS >= controller->end_tick };
 
-	for (unsigned tries = 0; tries < SIM_TERMINALS_MAX && !ret; tries++) {
-		const unsigned t = *turn = (*turn + 1) % SIM_TERMINALS_MAX;
+	for (unsigned tries = 0;
+	     tries < SIM_TERMINALS_MAX && turn.share < controller->service.hspa.shares; tries++) {
+		const unsigned t = turn.terminal = *last = (*last + 1) % SIM_TERMINALS_MAX;
 		const uint64_t first_tick = scheduler->customer[t].first_tick;
 
-		if (first_tick && tick >= first_tick && controller->call[t].in_sync &&
-		    controller->call[t].setup.carrier == carrier)
-			ret = (direction == UTRAPHY_UPLINK ? grant_up : send_down)(
-				scheduler, t, tick, draining, err);
+		if (!first_tick || tick < first_tick || !controller->call[t].in_sync ||
+		    controller->call[t].setup.carrier != carrier)
+			continue;
+
+		const int ret =
+			(direction == UTRAPHY_UPLINK ? grant_up : send_down)(scheduler, &turn, err);
+
+		if (ret < 0)
+			return ret;
+		turn.share += ret;
 	}
-	if (ret <= 0)
-		return ret;
-	if (!counts->transmissions++)
+	if (!turn.share)
+		return 0;
+	if (!counts->transmissions)
 		counts->first_tick = tick;
+	counts->transmissions += turn.share;
 	counts->end_tick = tick + 1;
 	return 0;
 }

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-or-later */
 /*
- * A MAC-hs and MAC-e for tests. Every terminal always has data, and each tick a carrier's whole
- * HS-DSCH goes to one of them in turn, as does its E-DCH.
+ * A MAC-hs and MAC-e for tests. Every terminal always has data, and each tick a carrier's
+ * HS-DSCH goes to one or two of them in turn, as does its E-DCH.
  */
 #ifndef SIM_SCHEDULER_H
 #define SIM_SCHEDULER_H

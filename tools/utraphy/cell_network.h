@@ -18,7 +18,7 @@ struct cell_network {
 	unsigned uplink_sir_db, downlink_sir_db, power_step_db;
 	unsigned timing_step, timing_ticks, pause_frames, pause_percent;
 	/* [hspa] */
-	unsigned hspa_slots[2], modulation, redundancy, transmissions;
+	unsigned hspa_slots[2], modulation, redundancy, transmissions, per_tti;
 	double hs_pdsch_dbfs, grant_sir_db;
 	/* [terminals] */
 	unsigned count, seed;

@@ -57,7 +57,8 @@ static void report(struct sim_network *network, enum utraphy_direction direction
 	json_object_object_add(entry, "blocks_sent", json_object_new_uint64(total.sent));
 	json_object_object_add(entry, "blocks_ok", json_object_new_uint64(total.ok));
 	json_object_object_add(entry, "blocks_wrong", json_object_new_uint64(total.wrong));
-	json_object_object_add(entry, "ttis", json_object_new_uint64(counts->transmissions));
+	json_object_object_add(entry, "transmissions",
+			       json_object_new_uint64(counts->transmissions));
 	json_object_object_add(entry, "retransmissions",
 			       json_object_new_uint64(counts->retransmissions));
 	json_object_object_add(entry, "unanswered", json_object_new_uint64(counts->unanswered));
