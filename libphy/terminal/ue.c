@@ -6,6 +6,7 @@
 
 /* The samples that are still to come by the time that the caller names. */
 enum { SCAN_MARGIN_CHIPS = 1024 };
+enum { RING_BYTES = 2 << 20, RING_CHIP_BYTES = 2048 };
 
 static int take_block(void *context, const struct phy_scan_cell *cell,
 		      const struct phy_scan_block *block, struct phy_error *err)
@@ -22,8 +23,12 @@ static int take_block(void *context, const struct phy_scan_cell *cell,
 
 static int start(struct phy_ue *ue, enum utraphy_mode mode, struct phy_error *err)
 {
-	const struct phy_queue_params params = { .size = sizeof(params),
-						 .engine = PHY_ENGINE_SOFT };
+	/* The ring has room for the soft buffers of an HS-DSCH in every slot. */
+	const struct phy_queue_params params = {
+		.size = sizeof(params),
+		.ring_bytes = RING_BYTES + RING_CHIP_BYTES * ue->mode->slot_chips,
+		.engine = PHY_ENGINE_SOFT
+	};
 	const int ret = phy_queue_open(&params, &ue->queue, err);
 
 	if (ret)

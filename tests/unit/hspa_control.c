@@ -307,6 +307,21 @@ START_TEST(block_sizes_rise)
 }
 END_TEST
 
+START_TEST(rates_rise_with_the_sir_and_stay_under_capacity)
+{
+	struct phy_efficiency last = { UTRAPHY_QPSK, 0 };
+
+	for (int sir_db = -12; sir_db <= 30; sir_db++) {
+		const struct phy_efficiency now = phy_hspa_efficiency(sir_db, UTRAPHY_64QAM);
+
+		ck_assert(now.modulation >= last.modulation && now.symbol_bits >= last.symbol_bits);
+		ck_assert(now.symbol_bits < log2f(1 + powf(10, sir_db / 10.0f)));
+		last = now;
+	}
+	ck_assert(last.modulation == UTRAPHY_64QAM && last.symbol_bits == 6);
+}
+END_TEST
+
 START_TEST(timing_is_the_first_that_the_standard_allows)
 {
 	const struct phy_hsdpa_config down = { .scch.slot = 8, .sich.slot = 1 };
@@ -342,5 +357,6 @@ TEST_SUITE(hspa_control)
 	tcase_add_test(tests, commands_come_by_e_hich_and_plcch);
 	tcase_add_test(tests, the_mich_has_the_indicators_of_its_tables);
 	tcase_add_loop_test(tests, block_sizes_rise, first, end);
+	tcase_add_test(tests, rates_rise_with_the_sir_and_stay_under_capacity);
 	tcase_add_test(tests, timing_is_the_first_that_the_standard_allows);
 }

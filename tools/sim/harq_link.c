@@ -202,13 +202,13 @@ static const struct sim_link harq_link = { open_link, run_trial, close_link };
 	CASE(rate, name, direction, modulation, channel, step_db, "ir", INCREMENTAL, ir_db)
 
 static const struct sim_case cases[] = {
-	THREE(128, "hs-qpsk",  UTRAPHY_DOWNLINK, UTRAPHY_QPSK,  "static",      0.25, 4,  -1.5, -3.5),
-	THREE(128, "hs-16qam", UTRAPHY_DOWNLINK, UTRAPHY_16QAM, "static",      0.25, 10, 4.5,  0),
-	THREE(128, "hs-64qam", UTRAPHY_DOWNLINK, UTRAPHY_64QAM, "static",      0.25, 15, 10,   3),
-	THREE(128, "hs-16qam", UTRAPHY_DOWNLINK, UTRAPHY_16QAM, "vehicular-a", 1,    12, 6,    2),
-	THREE(128, "e-16qam",  UTRAPHY_UPLINK,   UTRAPHY_16QAM, "static",      0.25, 7,  1.5,  -3),
-	THREE(384, "hs-16qam", UTRAPHY_DOWNLINK, UTRAPHY_16QAM, "static",      0.25, 10, 4.5,  0),
-	THREE(768, "e-qpsk",   UTRAPHY_UPLINK,   UTRAPHY_QPSK,  "static",      0.25, 1,  -4.5, -6.5),
+	THREE(128, "hs-qpsk",  UTRAPHY_DOWNLINK, UTRAPHY_QPSK,  "static",      0.25, 3.5, -2, -4),
+	THREE(128, "hs-16qam", UTRAPHY_DOWNLINK, UTRAPHY_16QAM, "static",      0.25, 9.5, 4.5, 0.5),
+	THREE(128, "hs-64qam", UTRAPHY_DOWNLINK, UTRAPHY_64QAM, "static",      0.25, 15, 10.5, 4),
+	THREE(128, "hs-16qam", UTRAPHY_DOWNLINK, UTRAPHY_16QAM, "vehicular-a", 1,    18, 10, 5.5),
+	THREE(128, "e-16qam",  UTRAPHY_UPLINK,   UTRAPHY_16QAM, "static",      0.25, 7, 1.5, -2.5),
+	THREE(384, "hs-16qam", UTRAPHY_DOWNLINK, UTRAPHY_16QAM, "static",      0.25, 10, 4.5, 1),
+	THREE(768, "e-qpsk",   UTRAPHY_UPLINK,   UTRAPHY_QPSK,  "static",      0.25, 0.5, -5, -7),
 };
 /* clang-format on */
 

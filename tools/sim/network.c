@@ -10,8 +10,15 @@ int sim_network_new(const struct phy_cell_config *config, const struct phy_queue
 		    const struct sim_service *service, const struct sim_crowd_params *crowd,
 		    struct sim_network **network, struct phy_error *err)
 {
+	struct phy_queue_params params =
+		queue ? *queue : (struct phy_queue_params){ sizeof(params) };
+
+	/* The E-DCH's soft buffers can outgrow a cell's usual ring. */
+	if (service->hspa.slots[UTRAPHY_UPLINK] && !params.ring_bytes)
+		params.ring_bytes = UTRAPHY_RING_MAX / 2;
+
 	struct sim_network *made = calloc(1, sizeof(*made));
-	int ret = made ? phy_cell_open(config, queue, &made->cell, err) :
+	int ret = made ? phy_cell_open(config, &params, &made->cell, err) :
 			 phy_fail(err, -ENOMEM, "no memory for a cell");
 
 	if (!ret)
