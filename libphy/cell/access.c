@@ -22,6 +22,7 @@ struct grant {
 struct prach {
 	struct phy_radio_link link; /* only its receiving half */
 	struct grant granted[HISTORY_TICKS], now; /* by the tick at which they start */
+	uint64_t first_tick; /* of the message, as its receiver counts */
 	bool ended, has_request;
 	uint8_t request[PHY_ERUCCH_BITS];
 };
@@ -125,6 +126,8 @@ static void expect(struct phy_cell_channel *channel, struct phy_slot_job *job)
 			prach->now = (struct grant){ true, job->tick };
 		else if (grant->open && grant->start_tick == job->tick)
 			prach->now = *grant;
+		if (prach->now.start_tick == job->tick)
+			prach->first_tick += channel->cell->config.access.message_ticks;
 		prach->ended = prach->has_request = false;
 		if (is_open(access, prach, job->tick))
 			phy_radio_link_expect(&prach->link, job);
@@ -143,7 +146,12 @@ static void hear_request(struct phy_access_channel *access, struct prach *prach,
 	prach->now.open = !prach->has_request;
 }
 
-/* A message need not start at a multiple of its TTI, so its receiver counts from its start. */
+/* A message need not start at a multiple of its TTI, so its receiver has a count of its own. */
+static uint64_t own_tick(const struct prach *prach, uint64_t tick)
+{
+	return prach->first_tick + tick - prach->now.start_tick;
+}
+
 static void hear(struct phy_cell_channel *channel, const struct phy_slot_job *job)
 {
 	struct phy_access_channel *access = (struct phy_access_channel *)channel;
@@ -151,7 +159,7 @@ static void hear(struct phy_cell_channel *channel, const struct phy_slot_job *jo
 	EACH_PRACH(prach, access) {
 		struct phy_slot_job own = *job;
 
-		own.tick -= prach->now.start_tick;
+		own.tick = own_tick(prach, job->tick);
 		if (!is_open(access, prach, job->tick))
 			continue;
 
@@ -162,7 +170,8 @@ static void hear(struct phy_cell_channel *channel, const struct phy_slot_job *jo
 				heard.bursts, heard.delay_chips - channel->cell->config.lead_chips,
 				heard.power
 			};
-		if (channel->cell->config.access.erucch && !own.tick && heard.bursts)
+		if (channel->cell->config.access.erucch && heard.bursts &&
+		    job->tick == prach->now.start_tick)
 			hear_request(access, prach, job);
 	}
 }
@@ -174,8 +183,8 @@ static void end(struct phy_cell_channel *channel, uint64_t tick, uint64_t deadli
 	EACH_PRACH(prach, access) {
 		if (!is_open(access, prach, tick) || !prach->now.signature.heard)
 			continue;
-		phy_cell_decode(channel, &prach->link.in, prach->link.demux,
-				tick - prach->now.start_tick, deadline_ns);
+		phy_cell_decode(channel, &prach->link.in, prach->link.demux, own_tick(prach, tick),
+				deadline_ns);
 		prach->ended = !is_open(access, prach, tick + 1);
 	}
 }
@@ -316,6 +325,8 @@ int phy_access_open(struct phy_cell *cell, struct phy_error *err)
 		.free = free_access,
 	};
 
+	if (!phy_is_zero(cell->config.access.reserved, sizeof(cell->config.access.reserved)))
+		return phy_fail(err, -EINVAL, "a reserved field is not zero");
 	if (!cell->config.access.prachs)
 		return 0;
 

@@ -42,6 +42,7 @@ static int check_config(const struct phy_cell *cell, const struct phy_link_confi
 			struct phy_error *err)
 {
 	if (phy_size_check(c, sizeof(*c), "phy_link_config", err) ||
+	    check_range("start_tick", (double)c->start_tick, 0, (double)INT64_MAX, err) ||
 	    check_range("kind", c->kind, 0, PHY_LINK_SHARED, err) ||
 	    check_range("carrier", c->carrier, 0, cell->config.carriers - 1, err) ||
 	    check_range("antennas", c->antennas, 0, PHY_SEND_BEAM, err) ||

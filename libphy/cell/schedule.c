@@ -11,10 +11,10 @@ enum { SYNC_SLOT = PHY_CELL_SLOTS_MAX, SLOT_TAGS = PHY_CELL_CARRIERS_MAX * (SYNC
 	for (struct phy_carrier * (carrier) = (cell)->carrier; \
 	     (carrier) < (cell)->carrier + (cell)->config.carriers; (carrier)++)
 
-/* Keeps the call's first error. */
+/* Keeps the call's first error; but lateness, which callers may expect, gives way to any other. */
 static void note(struct phy_cell *cell, int status, const char *where, const char *text)
 {
-	if (!cell->status)
+	if (!cell->status || (cell->status == -ETIME && status != -ETIME))
 		cell->status = phy_fail(&cell->error, status, "%s: %s", where, text);
 }
 

@@ -142,8 +142,7 @@ bool phy_deadline_review(struct phy_queue *queue, uint64_t now_ns)
 	struct phy_job *job;
 
 	deadlines->reserved_ns = 0;
-	TAILQ_FOREACH(job, &queue->offload.flying, link)
-	{
+	TAILQ_FOREACH(job, &queue->offload.flying, link) {
 		if (!job->header.deadline_ns)
 			continue;
 		job->overdue |= now_ns > job->header.deadline_ns;

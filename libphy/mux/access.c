@@ -34,8 +34,6 @@ static int check_access(const struct phy_cell_config *cell, struct phy_error *er
 	const struct phy_access_config *access = &cell->access;
 	const unsigned ticks = access->message_ticks;
 
-	if (!phy_is_zero(access->reserved, sizeof(access->reserved)))
-		return phy_fail(err, -EINVAL, "a reserved field is not zero");
 	if (access->prachs > PHY_PRACHS_MAX)
 		return phy_fail(err, -EINVAL, "prachs is %u; the most is %d", access->prachs,
 				PHY_PRACHS_MAX);

@@ -145,6 +145,7 @@ class Run(CommandTest):
         self.refused(["run", self.cell(SMALL + "[link]\nuplink = dl-12.2k\n")], "no uplink")
         self.refused(["run", self.cell(SMALL + "near_km = 5\n")], "from 5 to 2 km")
         self.refused(["run", self.cell(), "--udp", "nowhere:1"], "IPv4")
+        self.refused(["run", self.cell(), "--tx", "a.ci16", "--save-rx", "a.ci16"], "same file")
         self.refused(["run", self.cell(), "--cpu", 1000], "CPU 1000")
         full = self.utraphy("run", self.cell(SMALL + "[link]\nuplink = ul-384k\n"), status=1)
         self.assertIn("no room", full.stderr)

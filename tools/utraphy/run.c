@@ -179,6 +179,10 @@ static int run(int argc, char **argv)
 			CLI_BAD_INPUT,
 			"only one of --json, --tx, --save-rx and --pcap can have standard output");
 
+	if (o.streams.uplink_out && o.streams.downlink_out &&
+	    !strcmp(o.streams.uplink_out, o.streams.downlink_out))
+		return cli_fail(CLI_BAD_INPUT, "--tx and --save-rx name the same file");
+
 	struct session *session = calloc(1, sizeof(*session));
 
 	if (!session)
@@ -192,6 +196,9 @@ static int run(int argc, char **argv)
 	if (!status)
 		status = run_report(session->network, session->file.name, session->late_ticks,
 				    piped ? RUN_REPORT_NONE : form);
+	if (session->gateway.refused)
+		cli_warn("%llu datagrams were refused",
+			 (unsigned long long)session->gateway.refused);
 	gateway_close(&session->gateway);
 	streams_close(&session->streams);
 	sim_network_free(session->network);
