@@ -122,10 +122,42 @@ START_TEST(damaged_descriptors_stay_inside_their_spans)
 }
 END_TEST
 
+/* The same at the higher rates. What still passes as a receive job is then received. */
+START_TEST(damaged_wide_descriptors_stay_inside_their_spans)
+{
+	const struct phy_buf out = rig.room[UTRAPHY_SPAN_OUT];
+	unsigned passed = 0, rounds = test_rounds(150, 10000);
+
+	for (unsigned round = 0; round < rounds; round++) {
+		sim_job_draw_wide(&job, &rig.random);
+
+		const int descriptor = sim_random_int(&rig.random, 0, slot->head.bursts);
+
+		job.input[UTRAPHY_SPAN_DESC][64 * descriptor + sim_random_int(&rig.random, 0, 15)] =
+			sim_random_int(&rig.random, 0, round % 3 ? 4 : 40);
+		memset(out.data, UNTOUCHED, out.bytes);
+
+		const int status = slot_rig_run(&job, NULL, NULL);
+		const size_t end = status ? 0 : job.bytes[UTRAPHY_SPAN_OUT];
+		const uint8_t *rest = (const uint8_t *)out.data + end;
+
+		ck_assert(end == out.bytes ||
+			  (rest[0] == UNTOUCHED && !memcmp(rest, rest + 1, out.bytes - end - 1)));
+		if (status || phy_slot_check(slot, UTRAPHY_OP_RECEIVE, NULL, NULL))
+			continue;
+		rig.scene.slot = *slot;
+		memcpy(rig.samples, out.data, end);
+		passed += slot_rig_receive(false) > 0;
+	}
+	ck_assert_uint_gt(passed, rounds / 20);
+}
+END_TEST
+
 TEST_SUITE(descriptors)
 {
 	tcase_add_checked_fixture(tests, slot_rig_open, slot_rig_close);
 	tcase_add_loop_test(tests, forbidden_fields, UTRAPHY_OP_TRANSMIT, UTRAPHY_OP_RECEIVE + 1);
 	tcase_add_test(tests, forbidden_for_one_job);
 	tcase_add_test(tests, damaged_descriptors_stay_inside_their_spans);
+	tcase_add_test(tests, damaged_wide_descriptors_stay_inside_their_spans);
 }

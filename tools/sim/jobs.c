@@ -6,6 +6,7 @@
 #include "codes/codes.h"
 #include "dsp/turbo.h"
 #include "dsp/viterbi.h"
+#include "format/sch.h"
 #include "sim/coded.h"
 #include "util.h"
 
@@ -91,11 +92,12 @@ static int16_t draw_weight(struct sim_random *random)
 static void draw_levels(struct phy_slot *slot, struct sim_random *random)
 {
 	const struct utraphy_burst *first_on[PHY_KCELL_MAX + 1] = { 0 };
-	const bool loud = one_in(random, 6), traffic = slot->burst[0].type == UTRAPHY_BURST_TRAFFIC;
+	const bool loud = one_in(random, 6);
 
 	for (struct utraphy_burst *burst = slot->burst; burst < slot->burst + slot->head.bursts;
 	     burst++) {
 		const struct utraphy_burst *first = first_on[burst->midamble_shift];
+		const bool traffic = burst->midamble_shift;
 
 		burst->gain = sim_random_int(random, 1, loud ? UTRAPHY_GAIN_MAX : 4096);
 		if (traffic && first) {
@@ -120,21 +122,88 @@ static void set_input(struct sim_job *job, enum utraphy_span_role role, const vo
 	memcpy(job->input[role], data, bytes);
 }
 
-static void draw_transmit(struct sim_job *job, struct sim_random *random)
+static void fill_transmit(struct sim_job *job, struct phy_slot *slot, struct sim_random *random)
 {
 	struct phy_slot_sizes sizes = { 0 };
+
+	draw_levels(slot, random);
+	phy_slot_check(slot, UTRAPHY_OP_TRANSMIT, &sizes, NULL);
+	set_input(job, UTRAPHY_SPAN_DESC, slot, sizes.slot_bytes);
+	sim_random_bytes(random, job->input[UTRAPHY_SPAN_IN], sizes.bits);
+	job->bytes[UTRAPHY_SPAN_IN] = sizes.bits;
+	job->bytes[UTRAPHY_SPAN_OUT] = sizes.sample_bytes;
+}
+
+static void draw_transmit(struct sim_job *job, struct sim_random *random)
+{
 	struct phy_slot slot;
 
 	if (one_in(random, 10))
 		draw_sync(&slot, random);
 	else
 		sim_slot_draw(&slot, random);
-	draw_levels(&slot, random);
-	phy_slot_check(&slot, UTRAPHY_OP_TRANSMIT, &sizes, NULL);
-	set_input(job, UTRAPHY_SPAN_DESC, &slot, sizes.slot_bytes);
-	sim_random_bytes(random, job->input[UTRAPHY_SPAN_IN], sizes.bits);
-	job->bytes[UTRAPHY_SPAN_IN] = sizes.bits;
-	job->bytes[UTRAPHY_SPAN_OUT] = sizes.sample_bytes;
+	fill_transmit(job, &slot, random);
+}
+
+/* Any burst of the type's family, on any branch of the code tree. The slot may refuse it. */
+static void draw_wide_burst(struct phy_slot *slot, enum utraphy_direction direction,
+			    const struct phy_shape *shape, struct sim_random *random)
+{
+	const unsigned kcell = slot->head.kcell;
+	struct utraphy_burst *burst = phy_slot_add(
+		slot, direction, 0, 0,
+		phy_shape_shift(shape, kcell, sim_random_int(random, 0, kcell - 1)), 0);
+	struct phy_format format;
+
+	do {
+		burst->table = sim_random_int(random, 0, UTRAPHY_TABLE_MBSFN);
+		burst->modulation = one_in(random, 2) ? UTRAPHY_QPSK : UTRAPHY_16QAM;
+		burst->slot_format = sim_random_int(random, 0, 127);
+	} while (phy_burst_format(slot->head.mode, burst, &format, NULL) ||
+		 phy_shape_get(slot->head.mode, format.burst_type)->family != shape->family);
+	burst->type = format.burst_type;
+	burst->spreading_factor = format.spreading_factor;
+	burst->code = sim_random_int(random, 1, format.spreading_factor);
+}
+
+static void draw_wide(struct phy_slot *slot, struct sim_random *random)
+{
+	const enum utraphy_mode mode =
+		sim_random_int(random, UTRAPHY_MODE_TDD384, UTRAPHY_MODE_TDD768);
+	const unsigned type = sim_random_int(random, UTRAPHY_BURST_TYPE1, UTRAPHY_BURST_TYPE4);
+	const struct phy_shape *shape = phy_shape_get(mode, type);
+	const bool down = shape->directions == 3 ? one_in(random, 2) : shape->directions == 2;
+	const bool pnbsch = mode == UTRAPHY_MODE_TDD384 && one_in(random, 6);
+
+	draw_head(slot, random);
+	slot->head.mode = mode;
+	slot->head.flags = type == UTRAPHY_BURST_TYPE3 && !pnbsch && one_in(random, 2);
+	while (!(shape->kcells >> slot->head.kcell & 1))
+		slot->head.kcell = sim_random_int(random, 1, PHY_SHIFTS_MAX);
+	for (int tries = 1 << sim_random_int(random, 0, 5); tries > 0 || !slot->head.bursts;
+	     tries--) {
+		if (pnbsch)
+			phy_slot_add_sync(slot, UTRAPHY_BURST_PNBSCH, sim_random_int(random, 0, 63),
+					  sim_random_int(random, 0, 7));
+		else if (down && one_in(random, 4))
+			phy_slot_add_sync(slot, UTRAPHY_BURST_SCH,
+					  sim_random_int(random, 0, PHY_SCH_CODES - 1),
+					  sim_random_int(random, 0, 7));
+		else
+			draw_wide_burst(slot, down, shape, random);
+		if (phy_slot_check(slot, UTRAPHY_OP_TRANSMIT, NULL, NULL))
+			slot->head.bursts--;
+	}
+}
+
+void sim_job_draw_wide(struct sim_job *job, struct sim_random *random)
+{
+	struct phy_slot slot;
+
+	job->opcode = UTRAPHY_OP_TRANSMIT;
+	memset(job->bytes, 0, sizeof(job->bytes));
+	draw_wide(&slot, random);
+	fill_transmit(job, &slot, random);
 }
 
 static void draw_receive(struct sim_job *job, struct sim_sender *sender, struct sim_random *random)

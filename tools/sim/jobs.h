@@ -27,6 +27,12 @@ void sim_job_draw(struct sim_job *job, unsigned opcode, struct sim_sender *sende
 		  struct sim_random *random);
 
 /*
+ * Draws a transmit job of 3.84 or 7.68 Mcps, of any types and tables. Its output may be as long as
+ * SIM_SLOT_BYTES_MAX.
+ */
+void sim_job_draw_wide(struct sim_job *job, struct sim_random *random);
+
+/*
  * Copies the inputs into `room`, a buffer of SIM_SPAN_BYTES_MAX bytes for each span, and prepares
  * `entry` with the job's exact lengths.
  */
