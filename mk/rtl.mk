@@ -110,7 +110,7 @@ $(B)/rtl/guest_tb: $(call objects,$(B),$(GUEST_BENCH) tests/unit/main.c) $(call 
 -include $(wildcard $(SIM)/*.d)
 
 RTL_CHECKS := $(addprefix check-rtl-,guest $(RTL_BENCHED) $(CARD_SUITES))
-.PHONY: $(RTL_CHECKS)
+.PHONY: $(RTL_CHECKS) check-rtl-netlist
 
 $(RTL_BENCHED:%=check-rtl-%): check-rtl-%: $(SIM)/%_tb
 	$<
@@ -122,7 +122,10 @@ check-rtl-guest: rig-6.12 $(SIM)/vcard $(B)/rtl/guest_tb $(B)/bin/utraphy
 	tools/vm/run --no-build --kernel 6.12 --vcard $(SIM)/vcard --file $(B)/bin/utraphy \
 		--log $(B)/rtl/guest.log -- $(B)/rtl/guest_tb
 
-check-rtl: $(RTL_CHECKS) ## the firmware's benches
+check-rtl-netlist:
+	env -u UTRAPHY_LONG $(MAKE) NETLIST=1 $(addprefix check-rtl-,registers transmit receive decode)
+
+check-rtl: $(RTL_CHECKS) $(if $(UTRAPHY_LONG),check-rtl-netlist) ## the firmware's benches
 
 $(SIM)/%.lint: $(SIM)/%.sum | $(B)/need/rtl
 	$(Q)$(VERILATOR) --lint-only --top-module $* -f $(SIM)/$*.f && touch $@

@@ -21,13 +21,13 @@ static inline int rom_print(const char *name, unsigned width, unsigned addr_bits
 	       "  output logic [%u:0] data_o\n"
 	       ");\n"
 	       "  %slogic [%u:0] words[%u];\n"
-	       "  always_ff @(posedge clk_i) if (read_i) data_o <= words[addr_i];\n"
-	       "  initial begin\n",
+	       "  always_ff @(posedge clk_i) if (read_i) data_o <= words[addr_i];\n",
 	       name, name, addr_bits - 1, width - 1,
 	       addr_bits > 6 ? "(* rom_style = \"block\" *) " : "", width - 1, 1u << addr_bits);
+	/* Yosys takes a time that grows with the square of an initial block's length. */
 	for (unsigned i = 0; i < 1u << addr_bits; i++)
-		printf("    words[%u] = %u'h%" PRIx64 ";\n", i, width, words[i]);
-	printf("  end\nendmodule\n");
+		printf("  initial words[%u] = %u'h%" PRIx64 ";\n", i, width, words[i]);
+	printf("endmodule\n");
 	return fflush(stdout) || ferror(stdout);
 }
 
