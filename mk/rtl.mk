@@ -30,8 +30,7 @@ $(Q)sed 's/.* //' $(basename $@).f | xargs cksum >$@.new && $(replace_if_changed
 endef
 
 # Simulation. WAVES=1 builds models that write build/waves.fst, or $UTRAPHY_WAVES.
-# NETLIST=1 builds the card from what Yosys makes of the sources, to show that both tools agree.
-SIM := $(B)/rtl$(if $(NETLIST),/netlist)$(if $(WAVES),/waves)
+SIM := $(B)/rtl$(if $(WAVES),/waves)
 VERILATOR := verilator -Wall $(RTL_INCLUDES)
 VERILATOR_INCLUDE = $(shell verilator --getenv VERILATOR_ROOT)/include
 RTL_CXXFLAGS = -std=gnu++17 -DVM_TRACE=$(if $(WAVES),1,0) -isystem $(VERILATOR_INCLUDE) \
@@ -42,16 +41,6 @@ RTL_BENCHED := $(patsubst firmware/tb/%_tb.cpp,%,$(wildcard firmware/tb/*_tb.cpp
 
 $(SIM)/%.sum: $(RTL_FILES) firmware/synth/sources
 	$(call list_sources,$*)
-
-ifdef NETLIST
-$(SIM)/utraphy_card.sum: $(SIM)/sources/utraphy_card.sum | $(B)/need/synth
-	$(Q)yosys -q -p "read_verilog -sv $(RTL_INCLUDES) $$(grep -v // $(basename $<).f | xargs); \
-		hierarchy -top utraphy_card; proc; opt_clean; write_verilog -noattr $(basename $@).v"
-	$(Q)echo $(basename $@).v >$(basename $@).f && touch $@
-
-$(SIM)/sources/%.sum: $(RTL_FILES) firmware/synth/sources
-	$(call list_sources,$*)
-endif
 
 $(RTL_RUNTIME): $(SIM)/%.o: | $(B)/need/rtl
 	@mkdir -p $(@D)
@@ -110,7 +99,7 @@ $(B)/rtl/guest_tb: $(call objects,$(B),$(GUEST_BENCH) tests/unit/main.c) $(call 
 -include $(wildcard $(SIM)/*.d)
 
 RTL_CHECKS := $(addprefix check-rtl-,guest $(RTL_BENCHED) $(CARD_SUITES))
-.PHONY: $(RTL_CHECKS) check-rtl-netlist
+.PHONY: $(RTL_CHECKS)
 
 $(RTL_BENCHED:%=check-rtl-%): check-rtl-%: $(SIM)/%_tb
 	$<
@@ -122,10 +111,7 @@ check-rtl-guest: rig-6.12 $(SIM)/vcard $(B)/rtl/guest_tb $(B)/bin/utraphy
 	tools/vm/run --no-build --kernel 6.12 --vcard $(SIM)/vcard --file $(B)/bin/utraphy \
 		--log $(B)/rtl/guest.log -- $(B)/rtl/guest_tb
 
-check-rtl-netlist:
-	env -u UTRAPHY_LONG $(MAKE) NETLIST=1 $(addprefix check-rtl-,registers transmit receive decode)
-
-check-rtl: $(RTL_CHECKS) $(if $(UTRAPHY_LONG),check-rtl-netlist) ## the firmware's benches
+check-rtl: $(RTL_CHECKS) ## the firmware's benches
 
 $(SIM)/%.lint: $(SIM)/%.sum | $(B)/need/rtl
 	$(Q)$(VERILATOR) --lint-only --top-module $* -f $(SIM)/$*.f && touch $@

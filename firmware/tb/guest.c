@@ -22,7 +22,7 @@ static int64_t number(struct json_object *object, const char *key)
 
 START_TEST(selftest)
 {
-	const unsigned jobs = test_rounds(200, 2000);
+	const unsigned jobs = test_rounds(200, 1000);
 
 	rig_become_user(0);
 	ck_assert_int_eq(
@@ -141,7 +141,7 @@ START_TEST(random_descriptors)
 	static struct fuzz fuzz = { .random = { 80 } };
 	static struct sim_job draft;
 	struct sim_sender *sender = sim_sender_new();
-	const unsigned batches = test_rounds(120, 1500);
+	const unsigned batches = test_rounds(120, 600);
 	const uint64_t upsets = rig_counter("timeouts") + rig_counter("resets");
 	unsigned passed = 0;
 

@@ -37,7 +37,7 @@ module shell_dispatch #(
   localparam int PAGES_MAX = card_pkg::RING_MAX / card_pkg::PAGE_BYTES;
 
   // The steps of handing over a job. Steps 1 to 4 each wait for one of its beats.
-  localparam logic [2:0] CHOOSE = 0, CHECK = 5, DELIVER = 6;
+  localparam logic [2:0] CHOOSE = 0, ADD = 5, COMPARE = 6, DELIVER = 7;
 
   logic [2:0] step_q;
   logic [LANES-1:0] lane_free, lane_wants;
@@ -91,16 +91,25 @@ module shell_dispatch #(
   logic [SPANS*BLOCK_BITS-1:0] blocks;
   logic [SPANS*LENGTH_BITS-1:0] lengths;
   logic [SPANS-1:0] span_bad;
-  logic header_bad;
+  logic header_bad, header_bad_q;
 
   for (genvar i = 0; i < SPANS; i++) begin : g_span
     logic [31:0] offset, length;
+    logic [LENGTH_BITS:0] end_q;
+    logic malformed_q, outside_q;
 
     assign {length, offset} = entry_q[8*(card_pkg::SQE_SPAN_OFFSET+i*card_pkg::SPAN_SIZEOF)+:64];
-    assign span_bad[i] = offset[ALIGN_BITS-1:0] != '0 || (offset | length) >> LENGTH_BITS != '0 ||
-        {1'b0, offset[LENGTH_BITS-1:0]} + {1'b0, length[LENGTH_BITS-1:0]} > {1'b0, ring_bytes_q};
+    assign span_bad[i] = malformed_q || outside_q;
     assign blocks[i*BLOCK_BITS+:BLOCK_BITS] = offset[ALIGN_BITS+:BLOCK_BITS];
     assign lengths[i*LENGTH_BITS+:LENGTH_BITS] = length[LENGTH_BITS-1:0];
+
+    always_ff @(posedge clk_i) begin
+      if (step_q == ADD) begin
+        malformed_q <= offset[ALIGN_BITS-1:0] != '0 || (offset | length) >> LENGTH_BITS != '0;
+        end_q <= {1'b0, offset[LENGTH_BITS-1:0]} + {1'b0, length[LENGTH_BITS-1:0]};
+      end
+      if (step_q == COMPARE) outside_q <= end_q > {1'b0, ring_bytes_q};
+    end
   end
 
   assign header_bad =
@@ -108,6 +117,7 @@ module shell_dispatch #(
       `MEMBER(entry_q, SQE_RESERVED) != '0 ||
       (32'(lane) == card_pkg::LANE_COPY && `MEMBER(entry_q, SQE_OPCODE) != 8'(card_pkg::OP_COPY));
 
+  assign job_invalid_o = header_bad_q || |span_bad;
   assign job_o.owner = queue_q;
   assign job_o.id = `MEMBER(entry_q, SQE_ID);
   assign job_o.deadline_ns = `MEMBER(entry_q, SQE_DEADLINE_NS);
@@ -124,9 +134,8 @@ module shell_dispatch #(
       if (beat_valid_i)
         entry_q <= {beat_i, entry_q[card_pkg::DESCRIPTOR_BITS-1:card_pkg::BEAT_BITS]};
       ring_bytes_q <= {pages_i[14] ? 15'(PAGES_MAX) : pages_i, 12'b0};
-      job_invalid_o <= header_bad || |span_bad;
-      if (step_q == DELIVER) step_q <= CHOOSE;
-      else if (beat_valid_i || step_q == CHECK) step_q <= step_q + 1'b1;
+      header_bad_q <= header_bad;
+      if (beat_valid_i || step_q >= ADD) step_q <= step_q + 1'b1;
     end
     if (!rst_ni) step_q <= CHOOSE;
   end

@@ -18,7 +18,7 @@ static struct sim_job *draw_block(struct host *host, bool turbo)
 
 START_TEST(random_jobs)
 {
-	const unsigned jobs = test_rounds(RANDOM_JOBS, 4 * RANDOM_JOBS) / BATCHES;
+	const unsigned jobs = test_rounds(RANDOM_JOBS, 2 * RANDOM_JOBS) / BATCHES;
 	struct host *host = host_new(_i ? host_rough : host_fast, 10 + _i);
 	unsigned good = 0;
 

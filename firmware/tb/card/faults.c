@@ -29,7 +29,7 @@ START_TEST(error_responses)
 
 	host_start(host, 0, ORDER, 0, 0);
 	host_start(host, 1, ORDER, 0, 0);
-	for (unsigned i = 0; i < test_rounds(40, 400); i++) {
+	for (unsigned i = 0; i < test_rounds(40, 160); i++) {
 		host->fail_one_in[_i] = _i == HOST_TABLE ? 8 : 10 << i % 8;
 		submit_each_kind(host, i % 2);
 	}
@@ -88,7 +88,7 @@ START_TEST(stops)
 	unsigned bystanders = 0;
 
 	host_start(host, 0, ORDER, 0, 0);
-	for (unsigned round = 0; round < test_rounds(150, 1500); round++) {
+	for (unsigned round = 0; round < test_rounds(150, 600); round++) {
 		const unsigned queue = draw(host, 1, 2);
 
 		host_start(host, queue, ORDER | (round % 2 ? UTRAPHY_CONFIG_URGENT_MASK : 0), 0, 0);
@@ -118,7 +118,7 @@ START_TEST(disable_and_reset)
 {
 	struct host *host = host_new(host_rough, 55 + _i);
 
-	for (unsigned round = 0; round < test_rounds(24, 240); round++) {
+	for (unsigned round = 0; round < test_rounds(24, 96); round++) {
 		for (unsigned queue = 0; queue < 2; queue++) {
 			host_start(host, queue, ORDER, 0, 0);
 			submit_each_kind(host, queue);

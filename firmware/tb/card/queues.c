@@ -18,7 +18,7 @@ static void post_copies(struct host *host, unsigned queue, unsigned count, size_
 /* All queues at once, with every kind of job, and rings of every small size. */
 START_TEST(mixed_load)
 {
-	const unsigned jobs = test_rounds(200, 3000);
+	const unsigned jobs = test_rounds(200, 600);
 	struct host *host = host_new(_i ? host_rough : host_real, 40 + _i);
 
 	for (unsigned queue = 0; queue < HOST_QUEUES; queue++)

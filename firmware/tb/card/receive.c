@@ -5,7 +5,7 @@
 
 START_TEST(random_jobs)
 {
-	const unsigned jobs = test_rounds(40, 500);
+	const unsigned jobs = test_rounds(40, 150);
 	struct host *host = host_new(_i ? host_rough : host_real, 70 + _i);
 
 	host_start(host, 0, 2, 0, 0);

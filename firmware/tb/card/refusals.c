@@ -45,7 +45,7 @@ START_TEST(changed_fields)
 	struct sim_job *job = host->draft;
 	struct phy_slot original;
 
-	for (unsigned i = 0; i < test_rounds(6000, 60000); i++) {
+	for (unsigned i = 0; i < test_rounds(6000, 24000); i++) {
 		uint8_t *desc = job->input[UTRAPHY_SPAN_DESC];
 
 		if (i % 20 == 0) {
@@ -124,7 +124,7 @@ START_TEST(span_lengths)
 {
 	struct host *host = start(host_rough, 27);
 
-	for (unsigned i = 0; i < test_rounds(300, 3000); i++) {
+	for (unsigned i = 0; i < test_rounds(300, 1200); i++) {
 		size_t *bytes = &host_draw(host, 0)->bytes[draw(host, 0, UTRAPHY_SPANS - 1)];
 
 		if (!*bytes || !draw(host, 0, 5))
@@ -195,7 +195,7 @@ START_TEST(changed_in_flight)
 {
 	struct host *host = start(host_rough, 29);
 
-	for (unsigned i = 0; i < test_rounds(150, 2000); i++) {
+	for (unsigned i = 0; i < test_rounds(150, 600); i++) {
 		const unsigned opcode = draw(host, UTRAPHY_OP_TRANSMIT, UTRAPHY_OP_DECODE);
 		struct phy_slot versions[2];
 

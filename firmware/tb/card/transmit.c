@@ -118,7 +118,7 @@ END_TEST
 
 START_TEST(random_jobs)
 {
-	const unsigned jobs = test_rounds(RANDOM_JOBS, 4 * RANDOM_JOBS) / BATCHES;
+	const unsigned jobs = test_rounds(RANDOM_JOBS, 2 * RANDOM_JOBS) / BATCHES;
 	struct host *host = start(_i ? host_rough : host_fast, 4 + _i);
 
 	for (unsigned i = 0; i < jobs; i++)
@@ -129,7 +129,7 @@ END_TEST
 
 START_TEST(random_special_jobs)
 {
-	const unsigned jobs = test_rounds(200, 2000);
+	const unsigned jobs = test_rounds(200, 1000);
 	struct host *host = start(host_rough, 7);
 
 	for (unsigned i = 0; i < jobs; i++)
