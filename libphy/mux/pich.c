@@ -15,12 +15,13 @@ static unsigned narrow_place(unsigned bit)
 	return bit / HALF * HALF + bit % 2 * (HALF / 2) + bit % HALF / 2;
 }
 
-/* The reserved bits lie on either side of the midamble. */
+/* Figure 18AM: the two fields take bits in turn, and the reserved ones lie next to the midamble. */
 static unsigned wide_place(unsigned bit)
 {
-	if (bit >= WIDE_BITS)
-		return bit - WIDE_BITS / 2;
-	return (bit & 2 ? WIDE_BITS / 2 + WIDE_RESERVED_BITS : 0) + bit / 4 * 2 + bit % 2;
+	if (bit % 2 == 0)
+		return bit / 2;
+	return bit / 2 +
+	       (bit < WIDE_BITS ? WIDE_BITS / 2 + WIDE_RESERVED_BITS : WIDE_RESERVED_BITS / 2);
 }
 
 void phy_pich_init(struct phy_pich *pich, enum utraphy_mode mode, unsigned symbols)

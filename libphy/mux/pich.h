@@ -3,8 +3,8 @@
  * Paging indicators on the PICH: TS 25.221 V19, clauses 5.3.7, 5A.3.8 and 5B.4.7.
  *
  * A frame's bits are scrambled. At 1.28 Mcps they are then dealt to two codes in turn, the first
- * half of them in the first sub-frame. At the other rates their symbols are dealt to the two fields
- * of one burst. These steps are recalled: see docs/conformance.md.
+ * half of them in the first sub-frame. At the other rates they are dealt to the two fields of one
+ * burst. The scrambling, and the order at 1.28 Mcps, are recalled: see docs/conformance.md.
  */
 #ifndef PHY_MUX_PICH_H
 #define PHY_MUX_PICH_H

@@ -2,6 +2,7 @@
 /* A cell's procedures with emulated terminals, held against the geometry and levels of the air. */
 #include <math.h>
 
+#include "mux/pich.h"
 #include "sim/network.h"
 #include "unit/test.h"
 
@@ -210,6 +211,24 @@ START_TEST(a_paged_terminal_waits_for_its_own_indicator)
 }
 END_TEST
 
+/* TS 25.221 figure 18AM: s1 s3 ... s239 s241 s243, the midamble, s242 s244 s2 s4 ... s240. */
+START_TEST(paging_bits_lie_as_in_the_figure)
+{
+	static const unsigned rows[][2] = { { 0, 1 },	  { 1, 3 },	{ 119, 239 }, { 120, 241 },
+					    { 121, 243 }, { 122, 242 }, { 123, 244 }, { 124, 2 },
+					    { 125, 4 },	  { 243, 240 } };
+	phy_label frame[244];
+	struct phy_pich pich;
+
+	for (unsigned i = 0; i < 244; i++)
+		frame[i] = i / 4;
+	phy_scramble(frame, 244);
+	phy_pich_init(&pich, UTRAPHY_MODE_TDD768, 2);
+	for (unsigned r = 0; r < sizeof(rows) / sizeof(rows[0]); r++)
+		ck_assert_uint_eq(pich.map[rows[r][0]], frame[rows[r][1] - 1]);
+}
+END_TEST
+
 /* Each row changes several things that do not depend on one another. */
 START_TEST(other_cells_work_too)
 {
@@ -249,5 +268,6 @@ TEST_SUITE(procedures)
 	tcase_add_test(tests, special_bursts_keep_a_pausing_link_in_sync);
 	tcase_add_test(tests, terminals_that_collide_try_again);
 	tcase_add_test(tests, a_paged_terminal_waits_for_its_own_indicator);
+	tcase_add_test(tests, paging_bits_lie_as_in_the_figure);
 	tcase_add_loop_test(tests, other_cells_work_too, 0, 3);
 }
