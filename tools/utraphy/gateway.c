@@ -145,7 +145,7 @@ static void greet(struct gateway *gateway)
 
 /* What is not even ours gets no answer. A refusal is the request's header, and the cause in words.
  */
-static void take(struct gateway *gateway, const struct sockaddr_in *from, size_t bytes)
+void gateway_take(struct gateway *gateway, const struct sockaddr_in *from, size_t bytes)
 {
 	struct header header;
 	struct phy_error err;
@@ -193,7 +193,7 @@ void gateway_poll(struct gateway *gateway)
 
 		if (bytes < 0)
 			return;
-		take(gateway, &from, bytes);
+		gateway_take(gateway, &from, bytes);
 	}
 }
 

@@ -27,8 +27,9 @@ struct gateway {
 int gateway_open(struct gateway *gateway, struct sim_network *network, const char *address,
 		 const char *capture_path, struct phy_error *err);
 
-/* Takes the datagrams that wait. */
+/* Takes the datagrams that wait; or the one that is in `datagram`. */
 void gateway_poll(struct gateway *gateway);
+void gateway_take(struct gateway *gateway, const struct sockaddr_in *from, size_t bytes);
 
 /* Gives the capture its name. Returns 0 or -EIO. */
 int gateway_commit(struct gateway *gateway, struct phy_error *err);

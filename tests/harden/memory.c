@@ -1,0 +1,151 @@
+// SPDX-License-Identifier: GPL-2.0-or-later
+/*
+ * Makes each of the library's allocations fail in turn, while a queue opens, a cell opens, or a
+ * link is added. The linker sends them here. ASan finds what is leaked or misused on the way out.
+ */
+#include <errno.h>
+#include <stdio.h>
+#include <sys/mman.h>
+
+#include <phy/phy.h>
+
+#include "util.h"
+
+static unsigned countdown; /* the allocation that brings it to 0 fails */
+static long mappings; /* ASan does not see these leak */
+
+static bool fails(void)
+{
+	if (!countdown || --countdown)
+		return false;
+	errno = ENOMEM;
+	return true;
+}
+
+#define WRAP(type, name, parameters)   \
+	type __real_##name parameters; \
+	type __wrap_##name parameters; \
+	type __wrap_##name parameters
+
+/* NOLINTBEGIN(bugprone-macro-parentheses) */
+WRAP(void *, malloc, (size_t bytes))
+{
+	return fails() ? NULL : __real_malloc(bytes);
+}
+
+WRAP(void *, calloc, (size_t count, size_t bytes))
+{
+	return fails() ? NULL : __real_calloc(count, bytes);
+}
+
+WRAP(int, posix_memalign, (void **memory, size_t alignment, size_t bytes))
+{
+	return fails() ? ENOMEM : __real_posix_memalign(memory, alignment, bytes);
+}
+
+WRAP(void *, mmap, (void *at, size_t bytes, int protection, int flags, int fd, off_t offset))
+{
+	void *memory = fails() ? MAP_FAILED : __real_mmap(at, bytes, protection, flags, fd, offset);
+
+	mappings += memory != MAP_FAILED;
+	return memory;
+}
+
+WRAP(int, munmap, (void *at, size_t bytes))
+{
+	mappings--;
+	return __real_munmap(at, bytes);
+}
+/* NOLINTEND(bugprone-macro-parentheses) */
+
+static const struct phy_queue_params soft = { sizeof(soft), PHY_ENGINE_SOFT };
+
+static int open_queue(unsigned arithmetic, struct phy_error *err)
+{
+	struct phy_queue_params params = soft;
+	struct phy_queue *queue;
+
+	params.arithmetic = arithmetic;
+
+	const int ret = phy_queue_open(&params, &queue, err);
+
+	if (!ret)
+		phy_queue_close(queue);
+	return ret;
+}
+
+/* A link that could not be added must leave the cell as it was: a second try then succeeds. */
+static int add_link(struct phy_cell *cell, unsigned mode, struct phy_error *err)
+{
+	static const char *const rates[] = { [UTRAPHY_MODE_TDD128] = "",
+					     [UTRAPHY_MODE_TDD384] = "tdd384-",
+					     [UTRAPHY_MODE_TDD768] = "tdd768-" };
+	static struct phy_cctrch_config uplink, downlink;
+	struct phy_link_config link;
+	char name[2][32];
+
+	snprintf(name[0], sizeof(name[0]), "%sul-12.2k", rates[mode]);
+	snprintf(name[1], sizeof(name[1]), "%sdl-12.2k", rates[mode]);
+	if (phy_reference_get(name[0], &uplink, err) || phy_reference_get(name[1], &downlink, err))
+		return -ENOENT;
+	for (unsigned i = 0; i < uplink.phchs; i++)
+		uplink.phch[i].slot = 2;
+	for (unsigned i = 0; i < downlink.phchs; i++)
+		downlink.phch[i].slot = mode == UTRAPHY_MODE_TDD128 ? 5 : 12;
+	phy_link_defaults(&link, sizeof(link));
+	link.uplink = &uplink;
+	link.downlink = &downlink;
+
+	const int ret = phy_cell_add_link(cell, &link, err);
+
+	if (ret < 0 && phy_cell_add_link(cell, &link, err) < 0)
+		return -EINVAL;
+	return phy_cell_transmit(cell, 0, PHY_CELL_SLOTS_MAX - 1, 0, err) ? -EIO : MIN(ret, 0);
+}
+
+static int open_cell(unsigned mode, struct phy_error *err)
+{
+	struct phy_cell_config config;
+	struct phy_cell *cell;
+	int ret = phy_cell_defaults(&config, sizeof(config), mode, err);
+
+	if (!ret)
+		ret = phy_cell_open(&config, &soft, &cell, err);
+	if (ret)
+		return ret;
+	ret = add_link(cell, mode, err);
+	phy_cell_close(cell);
+	return ret;
+}
+
+static bool survives(const char *what, int (*attempt)(unsigned, struct phy_error *), unsigned how)
+{
+	for (unsigned site = 1;; site++) {
+		struct phy_error err = { 0 };
+
+		countdown = site;
+
+		const int ret = attempt(how, &err);
+		const bool past_the_last = countdown;
+
+		countdown = 0;
+		if (mappings || (past_the_last ? ret || site == 1 : ret != -ENOMEM || !*err.text)) {
+			printf("%s, allocation %u: status %d, %ld mappings left: %s\n", what, site,
+			       ret, mappings, err.text);
+			return false;
+		}
+		if (past_the_last) {
+			printf("%s: each of %u allocations may fail\n", what, site - 1);
+			return true;
+		}
+	}
+}
+
+int main(void)
+{
+	return !(survives("a queue", open_queue, 0) &&
+		 survives("a queue with a card's arithmetic", open_queue, 1) &&
+		 survives("a 1.28 Mcps cell and a link", open_cell, UTRAPHY_MODE_TDD128) &&
+		 survives("a 3.84 Mcps cell and a link", open_cell, UTRAPHY_MODE_TDD384) &&
+		 survives("a 7.68 Mcps cell and a link", open_cell, UTRAPHY_MODE_TDD768));
+}
