@@ -4,7 +4,7 @@
 SONAME := libphy.so.0
 PHY_SOURCES := $(call sources,libphy libphy/*)
 PHY_LIBS := -lfftw3f -luring -lpci -lpthread -lm
-TOOL_SOURCES := $(call sources,tools/iq tools/sim)
+TOOL_SOURCES := $(call sources,tools/analyze tools/iq tools/sim)
 TOOL_LIBS := -ljson-c -linih $(PHY_LIBS)
 EXAMPLES := $(patsubst %.c,$(B)/%,$(wildcard examples/*.c))
 

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-or-later
 # Tests that run on the host. Each runs twice: plainly, and under ASan and UBSan.
 
-PACKAGES_test := check libfec-dev libopenblas-dev liblapacke-dev python3 python3-numpy tshark g++ libitpp-dev
+PACKAGES_test := check libfec-dev libopenblas-dev liblapacke-dev python3 python3-numpy tshark g++ libitpp-dev chromium
 CHECKS += check-unit check-cli
 .PHONY: check-unit check-cli
 

@@ -20,6 +20,7 @@
 	X(replay) \
 	X(gen) \
 	X(scan) \
+	X(analyze) \
 	X(sim) \
 	/* end */
 /* clang-format on */

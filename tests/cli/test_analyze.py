@@ -1,0 +1,295 @@
+# SPDX-License-Identifier: GPL-2.0-or-later
+"""analyze, against impairments that numpy puts in, real recordings, and a browser."""
+
+import html
+import json
+import os
+import re
+import subprocess
+
+import numpy as np
+
+import air
+from harness import SHARED, CommandTest, needs_shared
+
+RATE = 5.12e6
+SLOT = 4
+# (spreading factor, code, modulation, dB)
+PLAN = ((16, 1, "QPSK", 0), (16, 2, "QPSK", -3), (16, 7, "16QAM", 2), (16, 12, "QPSK", -10))
+FDD_PLAN = ((256, 0, "QPSK", 0), (256, 1, "QPSK", -2), (128, 9, "QPSK", -8), (16, 5, "16QAM", 3),
+            (4, 3, "QPSK", 1))
+
+
+def ovsf(factor, code):
+    return np.ones(1) if factor == 1 else np.kron([1, (-1) ** code], ovsf(factor // 2, code // 2))
+
+
+def symbols(rng, modulation, count):
+    """Of power 1, with QAM's sides along the axes."""
+    if modulation == "8PSK":
+        return np.exp(1j * np.pi / 8 * (2 * rng.integers(0, 8, count) + 1))
+    side = {"QPSK": 2, "16QAM": 4, "64QAM": 8}[modulation]
+    levels = 2 * rng.integers(0, side, (count, 2)) + 1 - side
+    return levels @ [1, 1j] / np.sqrt(2 * (side ** 2 - 1) / 3)
+
+
+def tdd_chips(rng, plan, cell=77, blocks=2, shift=None, kcell=8):
+    """A beacon, and the plan in SLOT with default midambles for K = 8 or one common shift."""
+    chips = air.cell_chips(rng, cell, blocks)[0].reshape(-1, air.SUBFRAME)
+    for subframe in chips:
+        slot, powers = subframe[air.SLOT_START[SLOT]:], {}
+        for factor, code, modulation, db in plan:
+            data = np.kron(symbols(rng, modulation, 704 // factor), ovsf(factor, code - 1))
+            data *= np.resize(air.SCRAMBLING[cell], 704) * 10 ** (db / 20) * (1 + 1j) / 2 ** 0.5
+            slot[:352] += data[:352]
+            slot[496:848] += data[352:]
+            own = shift or (code - 1) * 8 // factor + 1
+            powers[own] = powers.get(own, 0) + 10 ** (db / 10)
+        for own, power in powers.items():
+            slot[352:496] += np.sqrt(power) * air.midamble(cell, own, kcell)
+    return chips.ravel()
+
+
+def fdd_chips(rng, primary, frames):
+    """TS 25.213 clause 5.2.2, with the sequences run out in full."""
+    x, y = [1] + [0] * 17, [1] * 18
+    for i in range(131072 + 38400 + 16 * primary):
+        x.append(x[i + 7] ^ x[i])
+        y.append(y[i + 10] ^ y[i + 7] ^ y[i + 5] ^ y[i])
+    z = 1 - 2 * (np.array(x[16 * primary:][:169472]) ^ y[:169472])
+    chips = np.zeros(38400 * frames, complex)
+    for factor, code, modulation, db in FDD_PLAN:
+        data = symbols(rng, modulation, len(chips) // factor)
+        if code == 0:
+            data[:] = (1 + 1j) / 2 ** 0.5
+        chips += np.kron(data, ovsf(factor, code)) * 10 ** (db / 20)
+    return chips * np.tile(z[:38400] + 1j * z[131072:], frames) / 2 ** 0.5
+
+
+def total(plan):
+    return sum(10 ** (db / 10) for *_, db in plan)
+
+
+def impair(rng, chips, power, evm=0, gain_db=0, phase_deg=0, offset_db=-200):
+    chips = chips.real * 10 ** (gain_db / 20) + 1j * chips.imag * np.exp(1j * np.radians(phase_deg))
+    error = rng.standard_normal((len(chips), 2)) @ [1, 1j] / 2 ** 0.5
+    return chips + np.sqrt(power) * (evm / 100 * error + 10 ** (offset_db / 20))
+
+
+class AnalyzeTest(CommandTest):
+    def setUp(self):
+        super().setUp()
+        self.rng = np.random.default_rng(8)
+
+    def save(self, samples, name="in.cf32"):
+        samples.astype(np.complex64).tofile(self.dir / name)
+        return name
+
+    def tdd(self, chips, *options, rate=RATE, **channel):
+        samples = air.record(self.rng, chips, rate, start=1500.3, **channel) * np.exp(2j)
+        return self.json("analyze", self.save(samples), "--rate", rate, "--mode", "tdd128",
+                         "--slot", SLOT, *options)
+
+    def assert_plan(self, result, plan, delta=0.1):
+        found = {(c["sf"], c["code"], c["modulation"]): c["power_db"] for c in result["channels"]}
+        self.assertCountEqual(found, [channel[:3] for channel in plan])
+        for *key, db in plan:
+            self.assertAlmostEqual(found[tuple(key)], db - 10 * np.log10(total(plan)), delta=delta)
+
+    def limits(self, result):
+        return {limit["name"]: limit for limit in result["limits"]}
+
+
+class Tdd128(AnalyzeTest):
+    def test_a_clean_signal_passes(self):
+        result = self.tdd(tdd_chips(self.rng, PLAN), "--check", "--carrier", "2G", rate=10e6)
+        self.assertLess(result["evm_percent"], 0.5)
+        self.assert_plan(result, PLAN, 0.02)
+        self.assertEqual([c["shift"] for c in result["channels"]], [1, 1, 4, 6])
+        self.assertAlmostEqual(result["channels"][1]["power_dbfs"], -3, delta=0.02)
+        self.assertEqual({limit["verdict"] for limit in result["limits"]}, {"pass"})
+        self.assertAlmostEqual(result["power_dbfs"], 10 * np.log10(total(PLAN)), delta=0.1)
+        # 99% of a raised cosine of roll-off 0.22 lies within 1.085 times the chip rate.
+        self.assertAlmostEqual(result["bandwidth_hz"], 1.389e6, delta=15e3)
+
+    def test_evm_frequency_and_clock_are_read_back(self):
+        for evm, freq_hz, ppm in (3, 137, 0), (8, -15432, 20), (15, 7001, -60):
+            with self.subTest(evm=evm):
+                chips = impair(self.rng, tdd_chips(self.rng, PLAN, blocks=5), total(PLAN), evm)
+                result = self.tdd(chips, rate=2.048e6, freq_hz=freq_hz, ppm=ppm)
+                self.assertAlmostEqual(result["evm_percent"], evm, delta=0.3)
+                self.assertAlmostEqual(result["freq_offset_hz"], freq_hz, delta=2)
+                self.assertAlmostEqual(result["clock_ppm"], ppm, delta=0.1)
+                self.assertAlmostEqual(result["peak_code_error_db"],
+                                       20 * np.log10(evm / 100 / 4), delta=0.6)
+                self.assert_plan(result, PLAN)
+                self.assertEqual(self.limits(result)["evm"]["verdict"] == "pass", evm < 12.5)
+
+    def test_iq_faults_are_read_back_and_are_not_taken_for_channels(self):
+        for plan, freq_hz in (PLAN, 5000), (PLAN[:1], 0):
+            chips = impair(self.rng, tdd_chips(self.rng, plan), total(plan), 1, 0.8, -3, -30)
+            result = self.tdd(chips, freq_hz=freq_hz)
+            self.assertAlmostEqual(result["iq_gain_db"], 0.8, delta=0.1)
+            self.assertAlmostEqual(result["iq_phase_deg"], -3, delta=0.1)
+            self.assertAlmostEqual(result["iq_offset_db"], -30.4, delta=0.2)  # the gain is 0.4 dB
+            self.assert_plan(result, plan)
+
+    def test_every_factor_and_modulation_is_found(self):
+        for plan in (((2, 2, "QPSK", 0), (4, 1, "16QAM", 0), (8, 3, "8PSK", -2), (16, 8, "64QAM", -4)),
+                     ((1, 1, "64QAM", 0),), [(16, code, "16QAM", -9) for code in range(1, 17)]):
+            chips = tdd_chips(self.rng, plan, shift=3, kcell=16)
+            result = self.tdd(impair(self.rng, chips, total(plan), 2))
+            self.assert_plan(result, plan)
+            self.assertAlmostEqual(result["evm_percent"], 2, delta=0.3)
+            self.assertEqual({c["shift"] for c in result["channels"]}, {3})
+
+    def test_an_echo_is_shown_and_counts_as_error(self):
+        result = self.tdd(tdd_chips(self.rng, PLAN), paths=((0, 0), (3, -10)))
+        response = result["response"]
+        main = -int(response["first"])
+        self.assertAlmostEqual(response["db"][main + 3] - response["db"][main], -10, delta=0.3)
+        self.assertAlmostEqual(result["evm_percent"], 31.6, delta=3)
+        self.assertLess(result["equalised_evm_percent"], 3)
+        self.assert_plan(result, PLAN)
+
+    def test_a_neighbour_sets_the_aclr(self):
+        samples = air.record(self.rng, tdd_chips(self.rng, PLAN), RATE)
+        leak = samples * np.exp(2j * np.pi * 1.6e6 / RATE * np.arange(len(samples)))
+        args = "analyze", self.save(samples + leak * 10 ** (-35 / 20)), "--rate", RATE
+        limits = self.limits(self.json(*args, "--check", status=1))
+        self.assertAlmostEqual(limits["aclr_upper1"]["value"], 35, delta=0.1)
+        self.assertEqual([limits[f"aclr_{side}"]["verdict"] for side in ("upper1", "lower1", "upper2")],
+                         ["fail", "pass", "not measured"])
+
+    def test_a_long_pipe_off_centre_with_dc_swapped_and_tiny(self):
+        samples = air.record(self.rng, tdd_chips(self.rng, PLAN, blocks=17), 3e6, freq_hz=300100, ppm=9)
+        data = (1e-20j * np.conj(samples + 0.2)).astype(np.complex64).tobytes()
+        result = self.json("analyze", "-", "--format", "cf32", "--rate", "3M", "--offset", "300k",
+                           "--swap-iq", "--slot", SLOT, stdin=data)
+        self.assertEqual(result["slots"], 68)
+        self.assertLess(result["evm_percent"], 0.5)
+        self.assertAlmostEqual(result["freq_offset_hz"], 300100, delta=2)
+
+    def test_what_cannot_be_measured_is_named(self):
+        args = ["analyze", self.save(air.record(self.rng, tdd_chips(self.rng, PLAN), 2e6)), "--rate", "2M"]
+        self.assertIn("holds no burst", self.utraphy(*args, "--slot", 2, "--html", "r.html", status=1).stderr)
+        self.assertFalse((self.dir / "r.html").exists())
+        self.refused(args + ["--slot", 7], "0 to 6")
+        self.refused(args + ["--kcell", 5], "kcell")
+        self.refused(args + ["--mode", "fdd"], "sample rate")
+        self.refused(args + ["--html", "/dev/full"], "/dev/full")
+        self.refused(args[:2], "--rate")
+        for samples in np.zeros(9000), air.noise(self.rng, 60000, RATE), np.ones(1):
+            result = self.json("analyze", self.save(samples), "--rate", RATE, "--code", 3, status=1)
+            self.assertEqual(result["channels"], [])
+
+
+class OtherModes(AnalyzeTest):
+    def fdd(self, chips, freq_hz=0, ppm=0):
+        samples = air.record(self.rng, chips, 2.5e6, start=9000.4, freq_hz=freq_hz / 3, ppm=ppm)
+        return self.json("analyze", self.save(samples), "--rate", "7.5M", "--mode", "fdd", "--code", 300)
+
+    def test_fdd_impairments_are_read_back(self):
+        chips = fdd_chips(self.rng, 300, 2)
+        self.assertLess(self.fdd(chips, 17000, 30)["evm_percent"], 0.5)
+        result = self.fdd(impair(self.rng, chips, total(FDD_PLAN), 9), -11111, -12)
+        self.assertAlmostEqual(result["evm_percent"], 9, delta=0.3)
+        self.assertAlmostEqual(result["freq_offset_hz"], -11111, delta=2)
+        self.assertAlmostEqual(result["clock_ppm"], -12, delta=0.1)
+        self.assert_plan(result, FDD_PLAN)
+        result = self.fdd(impair(self.rng, chips, total(FDD_PLAN), 0, -0.6, 2))
+        self.assertAlmostEqual(result["iq_gain_db"], -0.6, delta=0.1)
+        self.assertAlmostEqual(result["iq_phase_deg"], 2, delta=0.1)
+
+    def test_wide_tdd_with_its_sch_and_both_burst_types(self):
+        for mode, scale, cell in ("tdd384", 1, 70), ("tdd768", 2, 9):
+            (self.dir / "c.ini").write_text(
+                f"[cell]\nmode={mode}\ncode={cell}\nsch_slot=1\n[slot 3]\ntype=2\n"
+                "[burst a]\nslot=3\ncode=3-4\nmod=16qam\n[burst b]\nslot=3\ncode=9\ngain_db=-6\n"
+                "[recording]\nduration_ms=60\n[channel]\nfreq_offset_hz=-4321\nclock_ppm=7\n")
+            self.utraphy("gen", "c.ini", "-o", "c.cf32")
+            rate, sf = 7.68e6 * scale, 16 * scale
+            args = "--rate", rate, "--mode", mode, "--sch-slot", 1, "--slot"
+            beacon = self.json("analyze", "c.cf32", *args, 1)
+            self.assertLess(beacon["evm_percent"], 0.5)
+            (pccpch,) = beacon["channels"]
+            # The SCH is as loud, for 256 of the 1952 chips of data.
+            self.assertAlmostEqual(pccpch["power_db"], -10 * np.log10(1 + 256 / 1952), delta=0.02)
+            samples = np.fromfile(self.dir / "c.cf32", np.complex64)
+            # At two samples a chip, the matched filter passes half of white noise.
+            power = 2 * 10 ** (self.json("analyze", "c.cf32", *args, 3)["power_dbfs"] / 10)
+            result = self.json("analyze", self.save(impair(self.rng, samples, power, 6)), *args, 3)
+            self.assertAlmostEqual(result["evm_percent"], 6, delta=0.3)
+            self.assertAlmostEqual(result["freq_offset_hz"], -4321, delta=2)
+            self.assert_plan(result, ((sf, 3, "16QAM", 0), (sf, 4, "16QAM", 0), (sf, 9, "QPSK", -6)))
+
+
+@needs_shared
+class Recordings(AnalyzeTest):
+    def report(self, *args):
+        result = self.json("analyze", *args, "--html", "r.html")
+        page = (self.dir / "r.html").read_text()
+        self.assertEqual(page.count("<svg"), 5 + len(result["channels"]))
+        self.assertNotRegex(page, r"\b(nan|inf)\b")
+        return result
+
+    def test_the_vectors(self):
+        cases = json.loads((SHARED / "vectors/cases.json").read_text())
+        cases = [case for case in cases if case.get("file", "").startswith("air-")]
+        self.assertTrue(cases)
+        for case in cases:
+            result = self.report(SHARED / "vectors" / case["file"], *case["options"])
+            self.assertEqual(result["code"], case["code"])
+            self.assertAlmostEqual(result["freq_offset_hz"], case["freq_offset_hz"], delta=20)
+            self.assertAlmostEqual(result["clock_ppm"], case["clock_ppm"], delta=0.5)
+            self.assertEqual([c["code"] for c in result["channels"]][:2], [1, 2])
+
+    def test_the_fdd_recordings(self):
+        for name, wanted in json.loads((SHARED / "recordings/expected.json").read_text()).items():
+            if "cells" not in wanted:
+                continue
+            result = self.report(SHARED / "recordings" / name)
+            self.assertEqual((result["mode"], result["code"]), ("fdd", wanted["cells"][0]["code"]))
+            self.assertAlmostEqual(result["freq_offset_hz"], wanted["cells"][0]["freq_offset_hz"], delta=10)
+            found = {(c["sf"], c["code"]): c["power_db"] for c in result["channels"]}
+            self.assertLessEqual({(256, 0), (256, 1)}, set(found))
+            if "channels" in wanted:
+                self.assertEqual(len(found), 68)
+                self.assertLess(result["evm_percent"], 0.5)
+                for channel in wanted["channels"]:
+                    self.assertAlmostEqual(found[channel["sf"], channel["code"]],
+                                           channel["power_db"], delta=0.1)
+
+
+PROBE = """<script>
+const all = selector => [...document.querySelectorAll(selector)];
+document.body.dataset.probe = JSON.stringify({
+  title: document.title, heading: all("h1")[0].textContent, verdict: all("#verdict")[0].textContent,
+  scripts: document.scripts.length, links: all("[src],[href]").length,
+  overflow: document.documentElement.scrollWidth - innerWidth,
+  rows: all("#channels tr").slice(1).map(row => [...row.cells].slice(0, 4).map(c => c.textContent)),
+  bars: all("#code-power rect").map(bar => bar.getBBox().height),
+  drawn: all(".curve,.dots").map(shape => shape.getBBox().height)});
+</script>"""
+
+
+class Browser(AnalyzeTest):
+    def test_the_report_in_chromium(self):
+        name = "<script>=1+1&amp;'\".cf32"
+        self.save(air.record(self.rng, tdd_chips(self.rng, PLAN), RATE), name)
+        page = self.utraphy("analyze", name, "--rate", RATE, "--slot", SLOT, "--html", "-").stdout
+        (self.dir / "r.html").write_bytes(page + PROBE.encode())
+        flags = ("--headless --disable-gpu --disable-quic --no-first-run --disable-sync --dump-dom "
+                 "--disable-background-networking --disable-component-update --window-size=500,900")
+        dom = subprocess.run(["chromium", *flags.split(), *["--no-sandbox"] * (os.geteuid() == 0),
+                              f"--user-data-dir={self.dir / 'profile'}", (self.dir / "r.html").as_uri()],
+                             capture_output=True, text=True, timeout=300, check=True).stdout
+        seen = json.loads(html.unescape(re.search('data-probe="([^"]*)"', dom)[1]))
+        self.assertEqual((seen["title"], seen["heading"], seen["verdict"]), (name, name, "pass"))
+        self.assertEqual((seen["scripts"], seen["links"]), (1, 0))  # the probe alone
+        self.assertLessEqual(seen["overflow"], 0)
+        self.assertEqual(seen["rows"], [[str(sf), str(code), modulation, str((code + 1) // 2)]
+                                        for sf, code, modulation, _ in PLAN])
+        self.assertEqual(list(np.argsort(seen["bars"])[:-5:-1] + 1), [7, 1, 2, 12])
+        self.assertEqual(len(seen["drawn"]), 2 + len(PLAN))
+        self.assertGreater(min(seen["drawn"]), 100)

@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* The quality of one cell's signal, as a signal analyser shows it. A figure that is unknown is NaN.
+ */
+#ifndef ANALYZE_ANALYSIS_H
+#define ANALYZE_ANALYSIS_H
+
+#include <phy/queue.h>
+
+#include "iq/iq.h"
+
+enum {
+	AN_FDD = UTRAPHY_MODE_TDD768 + 1, /* a mode, after those of TDD */
+	AN_ANY_CODE = 512,
+	AN_SF_MAX = 256,
+	AN_TAPS = 128,
+	AN_TAP_LEAD = 32, /* the place of the main path among them */
+	AN_POINTS = 256, /* of a constellation */
+	AN_TRACE = 400, /* points of a curve */
+	AN_NEIGHBOURS = 4,
+	AN_LIMITS = AN_NEIGHBOURS + 4,
+	AN_LIMIT_CODE_ERROR = 1, /* its place among them */
+};
+
+struct an_params {
+	unsigned mode; /* or 0 for any */
+	unsigned code; /* or AN_ANY_CODE */
+	unsigned slot, sch_slot;
+	unsigned kcell; /* or 0 to find it */
+	double offset_hz; /* of the nominal carrier from the recording's centre */
+	double carrier_hz; /* or 0 */
+	bool swap_iq;
+};
+
+struct an_channel {
+	unsigned spreading_factor;
+	unsigned code; /* as the standard counts: from 1 in TDD, and from 0 in FDD */
+	unsigned shift; /* of its midamble, or 0 */
+	enum utraphy_modulation modulation;
+	double power_db, power_dbfs; /* in the slots that have it; the first, of all channels */
+	double evm_percent, active_percent;
+	unsigned points;
+	float complex point[AN_POINTS]; /* of RMS 1 */
+};
+
+struct an_trace {
+	unsigned count;
+	double first, step; /* along the horizontal axis */
+	double value[AN_TRACE];
+};
+
+struct an_limit {
+	const char *key, *name, *unit;
+	double value, limit;
+	bool minimum; /* the value must reach the limit, rather than stay within it */
+};
+
+enum an_verdict { AN_UNMEASURED, AN_PASS, AN_FAIL };
+
+struct an_result {
+	unsigned mode, code, slot, kcell;
+	const char *mode_name;
+	double rate_hz, duration_s;
+	uint64_t slots; /* that were measured */
+	double power_dbfs, evm_percent, evm_peak_percent, equalised_evm_percent, peak_code_error_db;
+	double freq_offset_hz, clock_ppm;
+	double iq_offset_db, iq_gain_db, iq_phase_deg;
+	double bandwidth_hz, spacing_hz;
+	double aclr_db[AN_NEIGHBOURS]; /* at an_neighbours[] times the spacing */
+	struct an_trace spectrum; /* dB of its peak, against MHz */
+	struct an_trace envelope; /* dBFS, against ms */
+	struct an_trace code_power, code_error; /* dB of the total, against the code */
+	struct an_trace response; /* dB of the total, against chips of delay */
+	struct an_limit limit[AN_LIMITS];
+	unsigned channels;
+	struct an_channel channel[2 * AN_SF_MAX];
+};
+
+extern const int an_neighbours[AN_NEIGHBOURS];
+
+/* Reads to the end. Returns 0, -ENOENT where it finds no cell or no burst, or another errno value.
+ */
+int an_analyze(struct iq_reader *reader, struct phy_queue *queue, const struct an_params *params,
+	       struct an_result *result, struct phy_error *err);
+
+enum an_verdict an_verdict(const struct an_limit *limit);
+const char *an_verdict_name(enum an_verdict verdict);
+bool an_passes(const struct an_result *result);
+
+#endif

@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: GPL-2.0-or-later */
+/* A result for people: as text, and as one HTML page that needs no script and no other file. */
+#ifndef ANALYZE_REPORT_H
+#define ANALYZE_REPORT_H
+
+#include <stdio.h>
+
+#include "analyze/analysis.h"
+
+struct an_figure {
+	const char *key, *name, *unit;
+	int decimals;
+	size_t offset; /* of a double in the result */
+};
+
+/* The figures that every output lists. The last has no key. */
+extern const struct an_figure an_figures[];
+
+static inline double an_figure_value(const struct an_figure *figure, const struct an_result *result)
+{
+	return *(const double *)((const char *)result + figure->offset);
+}
+
+/* One line, with no end, that says what was measured. */
+void an_print_subject(FILE *out, const struct an_result *result);
+void an_print_text(FILE *out, const struct an_result *result);
+
+/* `title` may be any text. */
+void an_print_html(FILE *out, const struct an_result *result, const char *title);
+
+#endif
