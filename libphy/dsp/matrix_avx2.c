@@ -180,9 +180,9 @@ PHY_TEMPLATE void convolve_tile(struct phy_lanes *out, const struct phy_lanes *i
 		store(&out[a], first, sum[a]);
 }
 
-static void convolve(struct phy_lanes *out, const struct phy_lanes *in,
-		     const struct phy_signs *signs, unsigned chips, unsigned taps,
-		     unsigned antennas, unsigned width)
+PHY_TEMPLATE void convolve_chips(struct phy_lanes *out, const struct phy_lanes *in,
+				 const struct phy_signs *signs, unsigned chips, unsigned taps,
+				 unsigned antennas, unsigned width)
 {
 	for (size_t first = 0; first < width; first += PHY_HALF) {
 		for (size_t t = 0; t < taps + chips - 1; t++) {
@@ -202,6 +202,16 @@ static void convolve(struct phy_lanes *out, const struct phy_lanes *in,
 					      1);
 		}
 	}
+}
+
+static void convolve(struct phy_lanes *out, const struct phy_lanes *in,
+		     const struct phy_signs *signs, unsigned chips, unsigned taps,
+		     unsigned antennas, unsigned width)
+{
+	if (chips == PHY_LANES)
+		convolve_chips(out, in, signs, PHY_LANES, taps, antennas, width);
+	else
+		convolve_chips(out, in, signs, 2 * PHY_LANES, taps, antennas, width);
 }
 
 PHY_TEMPLATE struct half scaled(struct half value, __m256 scale)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-/* A vector holds eight samples: eight chips in `spread`, and one chip's antennas in `mix`. */
+/* A vector holds eight samples: eight chips in `spread`, and one chip's antennas in `mix`; but
+ * for one or two antennas `mix` too takes eight chips. */
 #include "dsp/spread.h"
 
 #include <immintrin.h>
@@ -57,6 +58,62 @@ static __m256i narrow(__m256i i, __m256i q, __m256i *saturated)
 	return _mm256_packs_epi32(_mm256_unpacklo_epi32(i, q), _mm256_unpackhi_epi32(i, q));
 }
 
+static unsigned count_saturated(__m256i saturated)
+{
+	int32_t lanes[LANES];
+	int total = 0;
+
+	_mm256_storeu_si256((__m256i *)lanes, saturated);
+	for (unsigned a = 0; a < LANES; a++)
+		total -= lanes[a];
+	return total;
+}
+
+/* One or two antennas, and a multiple of 8 chips. */
+static unsigned mix_few(struct utraphy_sample *out, unsigned antennas,
+			const struct phy_stream *streams, const __m256i *for_i,
+			const __m256i *for_q, unsigned stream_count, unsigned count)
+{
+	const __m256i half = _mm256_set1_epi32(1 << (PHY_MIX_SHIFT - 1));
+	__m256i saturated = _mm256_setzero_si256();
+
+	for (size_t p = 0; p < count; p += LANES) {
+		__m256i i[2] = { half, half }, q[2] = { half, half };
+
+		for (unsigned s = 0; s < stream_count; s++) {
+			const __m256i chips =
+				_mm256_loadu_si256((const __m256i *)(streams[s].chips + p));
+
+#pragma GCC unroll 2
+			for (size_t a = 0; a < 2; a++) {
+				const __m256i by_i = _mm256_broadcastd_epi32(
+					_mm_loadu_si32((const int32_t *)&for_i[s] + a));
+				const __m256i by_q = _mm256_broadcastd_epi32(
+					_mm_loadu_si32((const int32_t *)&for_q[s] + a));
+
+				i[a] = _mm256_add_epi32(i[a], _mm256_madd_epi16(chips, by_i));
+				q[a] = _mm256_add_epi32(q[a], _mm256_madd_epi16(chips, by_q));
+			}
+		}
+
+		const __m256i first = narrow(i[0], q[0], &saturated);
+		__m256i *to = (__m256i *)(out + p * antennas);
+
+		if (antennas == 1) {
+			_mm256_storeu_si256(to, first);
+			continue;
+		}
+
+		const __m256i second = narrow(i[1], q[1], &saturated);
+		const __m256i low = _mm256_unpacklo_epi32(first, second);
+		const __m256i high = _mm256_unpackhi_epi32(first, second);
+
+		_mm256_storeu_si256(to, _mm256_permute2x128_si256(low, high, 0x20));
+		_mm256_storeu_si256(to + 1, _mm256_permute2x128_si256(low, high, 0x31));
+	}
+	return count_saturated(saturated);
+}
+
 static unsigned mix(struct utraphy_sample *out, unsigned antennas, const struct phy_stream *streams,
 		    unsigned stream_count, unsigned count)
 {
@@ -78,6 +135,8 @@ static unsigned mix(struct utraphy_sample *out, unsigned antennas, const struct 
 	if (_mm256_movemask_epi8(_mm256_cmpgt_epi32(
 		    reach, _mm256_set1_epi32(INT32_MAX / (PHY_MIX_CHIP_MAX + 1)))))
 		return phy_mix_c(out, antennas, streams, stream_count, count);
+	if (antennas <= 2 && count % LANES == 0)
+		return mix_few(out, antennas, streams, for_i, for_q, stream_count, count);
 
 	for (unsigned p = 0; p < count; p += MIX_CHIPS) {
 		__m256i i[MIX_CHIPS] = { half, half, half, half },
@@ -112,14 +171,7 @@ static unsigned mix(struct utraphy_sample *out, unsigned antennas, const struct 
 					samples);
 		}
 	}
-
-	int32_t lanes[LANES];
-	int total = 0;
-
-	_mm256_storeu_si256((__m256i *)lanes, saturated);
-	for (unsigned a = 0; a < LANES; a++)
-		total -= lanes[a];
-	return total;
+	return count_saturated(saturated);
 }
 
 void phy_spread_init_avx2(struct phy_spread_kernels *kernels)

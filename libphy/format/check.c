@@ -155,6 +155,13 @@ static int check_shared_midamble(const struct phy_checked_slot *checked, unsigne
 	return 0;
 }
 
+/* Neighbours mostly do, which saves laying it out again. */
+static bool share_format(const struct utraphy_burst *a, const struct utraphy_burst *b)
+{
+	return a->slot_format == b->slot_format && a->modulation == b->modulation &&
+	       a->table == b->table;
+}
+
 static int check_data(struct phy_checked_slot *checked, unsigned index, uint32_t *leaves,
 		      struct phy_error *err)
 {
@@ -162,8 +169,11 @@ static int check_data(struct phy_checked_slot *checked, unsigned index, uint32_t
 	const struct utraphy_burst *burst = &checked->slot.burst[index];
 	struct phy_format *format = &checked->format[index];
 
-	if (phy_code_check(mode, burst->spreading_factor, burst->code, err) ||
-	    phy_burst_format(mode, burst, format, err))
+	if (phy_code_check(mode, burst->spreading_factor, burst->code, err))
+		return -EINVAL;
+	if (index && checked->with_data >> (index - 1) & 1 && share_format(burst, burst - 1))
+		*format = format[-1];
+	else if (phy_burst_format(mode, burst, format, err))
 		return -EINVAL;
 	if (format->spreading_factor != burst->spreading_factor)
 		return phy_fail(

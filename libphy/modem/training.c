@@ -126,9 +126,10 @@ const struct phy_basic_code *phy_divider_code(struct phy_divider *divider,
 }
 
 static void divide(struct phy_divider *d, const struct transform *transform,
-		   const struct phy_basic_code *code)
+		   const struct phy_basic_code *code, const float complex *in)
 {
-	fftwf_execute(transform->forward);
+	/* It leaves its input alone. */
+	fftwf_execute_dft(transform->forward, (float complex *)in, d->spectrum);
 	d->kernels.scale_rows(d->spectrum, d->spectrum, code->inverse, code->period,
 			      transform->lanes);
 	fftwf_execute(transform->backward);
@@ -141,14 +142,13 @@ const float complex *phy_divide(struct phy_divider *divider, const struct phy_ba
 	const size_t period = code->period;
 
 	if (transform->lanes == antennas) {
-		memcpy(divider->time, samples, period * antennas * sizeof(*samples));
-		divide(divider, transform, code);
+		divide(divider, transform, code, samples);
 		return divider->time;
 	}
 	for (unsigned a = 0; a < antennas; a++) {
 		for (size_t i = 0; i < period; i++)
 			divider->time[i] = samples[i * antennas + a];
-		divide(divider, transform, code);
+		divide(divider, transform, code, divider->time);
 		for (size_t i = 0; i < period; i++)
 			divider->taps[i * antennas + a] = divider->time[i];
 	}

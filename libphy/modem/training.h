@@ -25,8 +25,9 @@ const struct phy_basic_code *phy_divider_code(struct phy_divider *divider,
 					      const struct phy_checked_slot *checked);
 
 /*
- * Takes the midambles' last period, and returns as many rows of taps, valid until the next call. A
- * shift that starts at chip d of the basic code has its first at row -d, modulo the period.
+ * Takes the midambles' last period, aligned to a cache line, and returns as many rows of taps,
+ * valid until the next call. A shift that starts at chip d of the basic code has its first at row
+ * -d, modulo the period.
  */
 const float complex *phy_divide(struct phy_divider *divider, const struct phy_basic_code *code,
 				const float complex *samples, unsigned antennas);

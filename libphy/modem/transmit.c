@@ -128,10 +128,16 @@ static void add_data(struct phy_transmitter *tx, unsigned index, const struct ph
 		      signature);
 	tx->kernels.spread(tx->unused, tx->symbols, burst->spreading_factor, signature, period,
 			   symbols.end * burst->spreading_factor);
-	for (unsigned f = 0; f < PHY_FIELDS && shape->field[f].chips; f++) {
-		add_piece(tx, shape->field[f], tx->unused, burst->gain, burst);
-		tx->unused += shape->field[f].chips;
-	}
+	add_piece(tx, shape->field[0], tx->unused, burst->gain, burst);
+
+	/* The second field, which may be empty, has the same factors. */
+	struct piece *second = &tx->piece[tx->pieces++];
+
+	*second =
+		(struct piece){ shape->field[1].start,
+				shape->field[1].start + shape->field[1].chips, second[-1].stream };
+	second->stream.chips += shape->field[0].chips;
+	tx->unused += shape->field[0].chips + shape->field[1].chips;
 }
 
 static void add_sync(struct phy_transmitter *tx, const struct utraphy_burst *burst,

@@ -59,10 +59,12 @@ void sim_multipath_add(const struct sim_multipath *channel, enum utraphy_mode mo
 	const double complex step = cexp(I * radians_per_chip);
 	double complex phasor =
 		cexp(-I * radians_per_chip * (shape->midamble.start + shape->midamble.chips / 2.0));
-	float re[SIM_DELAYS_MAX + PHY_SLOT_CHIPS_MAX] = { 0 }, im[ARRAY_SIZE(re)] = { 0 };
+	float re[SIM_DELAYS_MAX + PHY_SLOT_CHIPS_MAX], im[ARRAY_SIZE(re)];
 	uint8_t delays[SIM_DELAYS_MAX];
 	unsigned paths = 0;
 
+	memset(re, 0, (SIM_DELAYS_MAX + received) * sizeof(re[0]));
+	memset(im, 0, (SIM_DELAYS_MAX + received) * sizeof(im[0]));
 	for (unsigned p = 0; p < shape->chips; p++, phasor *= step) {
 		const double complex chip = phasor * (chips[p].i + I * (double)chips[p].q);
 
