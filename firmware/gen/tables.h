@@ -24,6 +24,30 @@ enum {
 	TX_SEQUENCE_ADDR_BITS = 11,
 };
 
+/* The kinds of part that a slot is made of. */
+enum { TX_PART_GUARD, TX_PART_DATA, TX_PART_MIDAMBLE, TX_PART_SYNC };
+
+/* The binary sequences of 3.84 and 7.68 Mcps have 64 signs to a word, with 1 for minus. */
+enum { TX_WORD_SIGNS = 64, TX_CELL_WORDS = 32, TX_SYNC_SCH = 256 /* after the Golay pairs */ };
+
+static const unsigned tx_periods[] = { 192, 384, 456, 912 };
+
+/* The first of a cell's words that a basic midamble has. */
+static inline unsigned tx_midamble_word(unsigned period)
+{
+	unsigned word = 0;
+
+	for (unsigned i = 0; i < 4 && tx_periods[i] < period; i++)
+		word += (tx_periods[i] + TX_WORD_SIGNS - 1) / TX_WORD_SIGNS;
+	return word;
+}
+
+/* Puts a chip's sign, from its quarter turns, into zeroed words: the first lowest. */
+static inline void tx_pack_sign(uint64_t *words, unsigned chip, unsigned turns)
+{
+	words[chip / TX_WORD_SIGNS] |= (uint64_t)(turns >> 1 & 1) << chip % TX_WORD_SIGNS;
+}
+
 /* Puts quarter turns into zeroed words: two bits a chip, the first lowest. */
 static inline void tx_pack_turns(uint64_t *words, const uint8_t *turns, unsigned chips)
 {

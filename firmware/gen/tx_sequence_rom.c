@@ -17,8 +17,8 @@ int main(void)
 
 	for (unsigned cell = 0; cell < PHY_CELLS; cell++) {
 		/* The root of the code tree is all ones, which leaves the scrambling code. */
-		phy_signature(cell, 1, 1, turns);
-		put(words + TX_SEQUENCE_SCRAMBLING, cell, turns, PHY_SF_MAX);
+		phy_spreading(PHY_SIGNATURE_MAX, cell, 1, 1, turns);
+		put(words + TX_SEQUENCE_SCRAMBLING, cell, turns, PHY_SIGNATURE_MAX);
 		phy_midamble(cell, 0, PHY_MIDAMBLE_PERIOD, turns);
 		put(words + TX_SEQUENCE_MIDAMBLE, cell, turns, PHY_MIDAMBLE_PERIOD);
 	}

@@ -30,7 +30,7 @@ package card_pkg;
   localparam int DESCRIPTOR_BITS = 512;  // a submission, and each kind of descriptor
   localparam int ACCESS_BITS = 65;  // of access_t
   localparam int OUTCOME_BITS = QUEUE_BITS + 32 + 3 + LENGTH_BITS;  // of outcome_t
-  localparam int BURST_BITS = 72;  // of burst_t
+  localparam int BURST_BITS = 93;  // of burst_t
   localparam int TRANSFER_BITS = 3 + LENGTH_BITS;  // of transfer_t
   /* verilator lint_on UNUSEDPARAM */
 
@@ -72,25 +72,33 @@ package card_pkg;
 
   // A slot's head and a burst that have been checked.
   typedef struct packed {
+    logic [1:0]  mode;
+    logic        reversed;
     logic [3:0]  antennas;
     logic [6:0]  cell_parameter;
     logic [4:0]  kcell;
-    logic [4:0]  bursts;
+    logic [5:0]  bursts;
     logic [15:0] noise_db;
-    logic [3:0]  family;  // its bursts' type; standalone midambles count as traffic
+    logic [3:0]  family;         // the type with the longest data that may be in it
+    logic [9:0]  period;         // of the basic midamble
+    logic [4:0]  midamble_word;  // its first in tx_midamble_rom
   } slot_t;
 
   typedef struct packed {
-    logic [3:0]  index;
+    logic [4:0]  index;
     logic        has_data;
     logic        has_midamble;
+    logic        type3;
+    logic [7:0]  last_row;      // of its data; a row is a period of the scrambling code
     logic [1:0]  modulation;
     logic [2:0]  sf_log2;
-    logic [3:0]  code;          // from 0
+    logic [5:0]  code;          // from 0
     logic [3:0]  shift;         // from 0
     logic [2:0]  phase;
-    logic [9:0]  qpsk_start;    // these symbols are QPSK, whatever the modulation
-    logic [9:0]  qpsk_end;
+    logic [12:0] qpsk_start;    // these symbols are QPSK, whatever the modulation
+    logic [12:0] qpsk_end;
+    logic        repeats;       // each of them fills a row, turned by repeat_turns
+    logic [1:0]  repeat_turns;
     logic [14:0] gain;
     logic [14:0] midamble_gain;
   } burst_t;

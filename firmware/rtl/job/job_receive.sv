@@ -10,9 +10,9 @@ module job_receive (
   card_pkg::burst_t checked_burst, burst;
   /* verilator lint_on UNUSEDSIGNAL */
   card_pkg::transfer_t slot_load, data_load;
-  logic [14:0] sample_bytes;
+  logic [17:0] sample_bytes;
   logic [13:0] tap_bytes, known_bytes, used_bytes;
-  logic [12:0] bit_bytes;
+  logic [14:0] bit_bytes;
   logic [8:0] report_bytes;
   logic slot_load_valid, data_load_valid, slot_ready, unpack_ready, passed;
   logic checked_valid, checked_ready, burst_valid, burst_ready, known_q, used_q;
@@ -69,11 +69,12 @@ module job_receive (
   utraphy_rx receiver (
     .clk_i, .rst_ni, .abort_i(1'b0),
     .job_valid_i(passed && !started_q), .job_ready_o(job_ready), .job_antennas_i(slot.antennas),
-    .job_cell_i(slot.cell_parameter), .job_kcell_i(slot.kcell), .job_bursts_i(slot.bursts),
+    .job_cell_i(slot.cell_parameter), .job_kcell_i(slot.kcell), .job_bursts_i(slot.bursts[4:0]),
     .job_noise_db_i(slot.noise_db), .job_known_i(known_q), .job_want_taps_i(used_q),
     .burst_valid_i(passed && burst_valid), .burst_ready_o(burst_ready),
     .burst_modulation_i(burst.modulation), .burst_control_i(burst.qpsk_start != burst.qpsk_end),
-    .burst_sf_log2_i(burst.sf_log2), .burst_code_i(burst.code), .burst_shift_i(burst.shift),
+    .burst_sf_log2_i(burst.sf_log2), .burst_code_i(burst.code[3:0]),
+    .burst_shift_i(burst.shift),
     .burst_gain_i(burst.gain), .burst_midamble_gain_i(burst.midamble_gain),
     .in_valid_i(word_valid), .in_ready_o(word_ready), .in_data_i(word),
     .out_valid_o(result_valid), .out_ready_i(result_ready), .out_data_o(result), .out_span_o(),

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
 // Fetches and checks the descriptors of a transmit or receive job, and the lengths of its spans.
-// It refuses what libphy/format/check.c refuses, with the same status; and as unsupported, another
-// chip rate, or a good job that the receiver lacks.
+// It refuses what libphy/format/check.c refuses, with the same status; and as unsupported, a
+// receive job of another chip rate, or a good one that the receiver lacks.
 `include "lib_fields.svh"
 
 module job_slot #(
@@ -29,15 +29,13 @@ module job_slot #(
 
   output logic                           passed_o,
   output logic [2:0]                     status_o,        // not OK once it is refused
-  output logic [12:0]                    bit_bytes_o,
-  output logic [14:0]                    sample_bytes_o,
+  output logic [14:0]                    bit_bytes_o,
+  output logic [17:0]                    sample_bytes_o,
   output logic [13:0]                    tap_bytes_o,
   output logic [8:0]                     report_bytes_o
 );
   localparam int LENGTH_BITS = card_pkg::LENGTH_BITS;
-  // These have no guard period, so a receive job takes the next preamble too.
-  localparam int MT_CHIPS = tdd_pkg::MT_CHIPS + (TRANSMIT ? 0 : tdd_pkg::MT_PREAMBLE_CHIPS);
-  localparam int MS_CHIPS = tdd_pkg::MS_CHIPS + (TRANSMIT ? 0 : tdd_pkg::MS_PREAMBLE_CHIPS);
+  localparam int BURSTS_MAX = TRANSMIT ? tdd_pkg::SLOT_BURSTS : tdd_pkg::BURSTS_MAX;
 
   typedef enum logic [3:0] {
     HEAD, HEAD_VERDICT, BURST, BURST_VERDICT, OFFER, SIZES, COMPARE, SPANS, PASSED, REFUSED
@@ -45,10 +43,10 @@ module job_slot #(
 
   state_e state_q;
   logic [card_pkg::DESCRIPTOR_BITS-1:0] descriptor;
-  logic [4:0] left;
+  logic [$clog2(BURSTS_MAX+2)-1:0] left;
   logic valid, ready;
 
-  job_gather #(.COUNT_MAX(1 + tdd_pkg::BURSTS_MAX)) gather (
+  job_gather #(.COUNT_MAX(1 + BURSTS_MAX)) gather (
     .clk_i, .rst_ni, .length_i(`LENGTH(lengths_i, SPAN_DESC)),
     .load_valid_o, .load_ready_i, .load_o, .in_valid_i, .in_ready_o, .in_data_i,
     .valid_o(valid), .ready_i(ready), .descriptor_o(descriptor), .left_o(left)
@@ -56,28 +54,35 @@ module job_slot #(
 
   logic [31:0] flags;
   logic [15:0] cell_parameter, bursts, noise_db_q;
-  logic [7:0] antennas, kcell, taps;
+  logic [7:0] mode, antennas, kcell, taps;
   logic [6:0] cell_q;
-  logic [4:0] kcell_q, bursts_q;
-  logic [3:0] antennas_q, index_q, count_q, family;
+  logic [5:0] bursts_q;
+  logic [4:0] kcell_q, index_q, midamble_word;
+  logic [3:0] antennas_q, count_q, family;
+  logic [1:0] mode_q;
   logic [2:0] kcell_row;
-  logic [12:0] burst_bits;
-  logic [11:0] antenna_bytes;
+  logic [14:0] burst_bits;
+  logic [12:0] chips, span_chips;
+  logic [9:0] period;
   card_pkg::burst_t burst;
-  logic known_mode_q, head_good_q, burst_good, basic, taken, fits_q;
+  logic reversed_q, known_mode_q, head_good_q, burst_good, basic, taken, fits_q;
 
   job_burst_check #(.TRANSMIT(TRANSMIT)) burst_check (
     .clk_i, .rst_ni, .check_i(state_q == BURST && valid), .descriptor_i(descriptor),
-    .index_i(index_q), .kcell_i(kcell_q), .accept_i(taken), .good_o(burst_good), .burst_o(burst),
-    .bits_o(burst_bits), .family_o(family), .basic_o(basic)
+    .index_i(index_q), .mode_i(mode_q), .reversed_i(reversed_q), .kcell_i(kcell_q),
+    .accept_i(taken), .good_o(burst_good), .burst_o(burst), .bits_o(burst_bits),
+    .family_o(family), .chips_o(chips), .period_o(period), .midamble_word_o(midamble_word),
+    .basic_o(basic)
   );
 
+  assign mode = `MEMBER(descriptor, SLOT_MODE);
   assign antennas = `MEMBER(descriptor, SLOT_ANTENNAS);
   assign cell_parameter = `MEMBER(descriptor, SLOT_CELL);
   assign kcell = `MEMBER(descriptor, SLOT_KCELL);
   assign flags = 32'(`MEMBER(descriptor, SLOT_FLAGS));
   assign bursts = `MEMBER(descriptor, SLOT_BURSTS);
-  assign slot_o = {antennas_q, cell_q, kcell_q, bursts_q, noise_db_q, family};
+  assign slot_o = {mode_q, reversed_q, antennas_q, cell_q, kcell_q, bursts_q, noise_db_q, family,
+                   period, midamble_word};
   assign burst_o = burst;
   assign kcell_row = kcell_q[3:1] - 1'b1;
   assign taps = kcell_q[0] ? 8'(tdd_pkg::PREAMBLE_PERIOD) : 8'(tdd_pkg::TAPS >> {kcell_row, 3'b0});
@@ -89,17 +94,11 @@ module job_slot #(
   assign report_bytes_o = 9'(card_pkg::SLOT_REPORT_SIZEOF) +
                           (9'(bursts_q) << $clog2(card_pkg::BURST_REPORT_SIZEOF));
 
-  always_comb begin
-    case (32'(family))
-      card_pkg::BURST_DWPTS: antenna_bytes = 12'(card_pkg::SAMPLE_SIZEOF * tdd_pkg::DWPTS_CHIPS);
-      card_pkg::BURST_UPPTS: antenna_bytes = 12'(card_pkg::SAMPLE_SIZEOF * tdd_pkg::UPPTS_CHIPS);
-      card_pkg::BURST_MT:    antenna_bytes = 12'(card_pkg::SAMPLE_SIZEOF * MT_CHIPS);
-      card_pkg::BURST_MS:    antenna_bytes = 12'(card_pkg::SAMPLE_SIZEOF * MS_CHIPS);
-      default:               antenna_bytes = 12'(card_pkg::SAMPLE_SIZEOF * tdd_pkg::SLOT_CHIPS);
-    endcase
-  end
+  // MT and MS have no guard period, so a receive job takes the next preamble too.
+  assign span_chips = !TRANSMIT && 32'(period) == tdd_pkg::PREAMBLE_PERIOD ?
+                      chips + 13'(tdd_pkg::PREAMBLE_CHIPS) : chips;
 
-  function automatic logic holds(input logic [LENGTH_BITS-1:0] length, input logic [14:0] bytes);
+  function automatic logic holds(input logic [LENGTH_BITS-1:0] length, input logic [17:0] bytes);
     holds = length >= LENGTH_BITS'(bytes);
   endfunction
 
@@ -110,16 +109,20 @@ module job_slot #(
   always_ff @(posedge clk_i) begin
     case (state_q)
       HEAD: if (valid) begin
-        known_mode_q <= 32'(`MEMBER(descriptor, SLOT_MODE)) == card_pkg::MODE_TDD128;
+        known_mode_q <= mode != '0 &&
+                        32'(mode) <= (TRANSMIT ? card_pkg::MODE_TDD768 : card_pkg::MODE_TDD128);
         head_good_q <= antennas != '0 && 32'(antennas) <= card_pkg::ANTENNAS_MAX &&
                        32'(cell_parameter) < tdd_pkg::CELLS &&
-                       bursts != '0 && 32'(bursts) <= tdd_pkg::BURSTS_MAX &&
+                       bursts != '0 &&
+                       bursts <= 16'(8'(tdd_pkg::MODE_BURSTS >> {mode[1:0], 3'b0})) &&
                        kcell != '0 && 32'(kcell) <= tdd_pkg::KCELL_MAX &&
-                       (!kcell[0] || kcell == 8'd1) && (flags & ~card_pkg::SLOT_REVERSED) == '0 &&
+                       1'(tdd_pkg::MODE_KCELLS >> {mode[1:0], kcell[3:0] - 4'd1}) &&
+                       (flags & ~card_pkg::SLOT_REVERSED) == '0 &&
                        `MEMBER(descriptor, SLOT_RESERVED1) == '0 &&
                        `MEMBER(descriptor, SLOT_RESERVED2) == '0;
         {antennas_q, cell_q} <= {antennas[3:0], cell_parameter[6:0]};
-        {kcell_q, bursts_q} <= {kcell[4:0], bursts[4:0]};
+        {kcell_q, bursts_q} <= {kcell[4:0], bursts[5:0]};
+        {mode_q, reversed_q} <= {TRANSMIT ? mode[1:0] : 2'(card_pkg::MODE_TDD128), flags[0]};
         noise_db_q <= `MEMBER(descriptor, SLOT_NOISE_DB);
         {index_q, count_q, bit_bytes_o, sample_bytes_o, tap_bytes_o} <= '0;
         state_q <= HEAD_VERDICT;
@@ -128,8 +131,7 @@ module job_slot #(
         state_q <= REFUSED;
         if (!known_mode_q) status_o <= 3'(card_pkg::STATUS_UNSUPPORTED);
         else if (!head_good_q) status_o <= 3'(card_pkg::STATUS_INVALID);
-        else if (left <= bursts_q) status_o <= 3'(card_pkg::STATUS_SHORT);
-        else if (flags != '0) status_o <= 3'(card_pkg::STATUS_INVALID);  // not at this chip rate
+        else if (6'(left) <= bursts_q) status_o <= 3'(card_pkg::STATUS_SHORT);
         else state_q <= BURST;
       end
       BURST: if (valid) begin
@@ -148,7 +150,7 @@ module job_slot #(
         if (burst_reject_i) begin
           status_o <= 3'(card_pkg::STATUS_INVALID);
           state_q <= REFUSED;
-        end else if (5'(index_q) + 1'b1 == bursts_q) begin
+        end else if (6'(index_q) + 1'b1 == bursts_q) begin
           state_q <= SIZES;
         end else begin
           state_q <= BURST;
@@ -156,19 +158,19 @@ module job_slot #(
       end
       SIZES: if (count_q != antennas_q) begin
         count_q <= count_q + 1'b1;
-        sample_bytes_o <= sample_bytes_o + 15'(antenna_bytes);
+        sample_bytes_o <= sample_bytes_o + (18'(span_chips) << $clog2(card_pkg::SAMPLE_SIZEOF));
         tap_bytes_o <= tap_bytes_o + (14'(taps) << $clog2(card_pkg::TAP_SIZEOF));
       end else if (left == '0) begin
         state_q <= COMPARE;
       end
       COMPARE: begin
         if (TRANSMIT)
-          fits_q <= holds(`LENGTH(lengths_i, SPAN_IN), 15'(bit_bytes_o)) &&
+          fits_q <= holds(`LENGTH(lengths_i, SPAN_IN), 18'(bit_bytes_o)) &&
                     holds(`LENGTH(lengths_i, SPAN_OUT), sample_bytes_o);
         else
           fits_q <= holds(`LENGTH(lengths_i, SPAN_IN), sample_bytes_o) &&
-                    holds(`LENGTH(lengths_i, SPAN_OUT), 15'(bit_bytes_o)) &&
-                    holds(`LENGTH(lengths_i, SPAN_REPORT), 15'(report_bytes_o)) &&
+                    holds(`LENGTH(lengths_i, SPAN_OUT), 18'(bit_bytes_o)) &&
+                    holds(`LENGTH(lengths_i, SPAN_REPORT), 18'(report_bytes_o)) &&
                     may_hold(`LENGTH(lengths_i, SPAN_AUX_IN), tap_bytes_o) &&
                     may_hold(`LENGTH(lengths_i, SPAN_AUX_OUT), tap_bytes_o);
         state_q <= SPANS;

@@ -15,8 +15,8 @@ module job_transmit (
   card_pkg::burst_t burst;
   card_pkg::transfer_t slot_load;
   logic [32*ANTENNAS-1:0] weights, factors;
-  logic [12:0] bit_bytes;
-  logic [14:0] sample_bytes;
+  logic [14:0] bit_bytes;
+  logic [17:0] sample_bytes;
   logic slot_load_valid, slot_in_ready, burst_valid, burst_ready, burst_reject, passed;
   logic loaded_q, stored_q;
 
@@ -42,9 +42,10 @@ module job_transmit (
     if (!rst_ni) {loaded_q, stored_q} <= '0;
   end
 
-  logic [4:0] midambles, stream, factor_stream;
-  logic [6:0] stream_code;
-  logic [9:0] symbol_addr;
+  logic [5:0] stream, factor_stream;
+  logic [4:0] midambles;
+  logic [10:0] stream_code;
+  logic [12:0] symbol_addr;
   logic [7:0] symbol;
   logic stream_read, factor_read, symbol_read, factors_done, mapper_ready, mapped;
 
@@ -57,7 +58,7 @@ module job_transmit (
   );
 
   tx_mapper mapper (
-    .clk_i, .rst_ni, .family_i(slot.family),
+    .clk_i, .rst_ni, .mode_i(slot.mode),
     .burst_valid_i(burst_valid && burst_ready && burst.has_data), .burst_i(burst),
     .start_i(passed), .in_valid_i, .in_ready_o(mapper_ready), .in_data_i, .done_o(mapped),
     .read_i(symbol_read), .read_addr_i(symbol_addr), .symbol_o(symbol)
@@ -83,7 +84,7 @@ module job_transmit (
     .valid_i(chip_valid), .first_i(chip_first), .last_i(chip_last), .chip_i(chip),
     .factors_i(factors),
     .out_valid_o(sample_valid), .out_ready_i(sample_ready), .out_data_o(sample),
-    .saturated_o(value_o[13:0])
+    .saturated_o(value_o[16:0])
   );
 
   // Every kind of slot has a multiple of four chips, so the last beat is full.
@@ -92,6 +93,6 @@ module job_transmit (
     .in_last_i(1'b0), .out_valid_o, .out_ready_i, .out_data_o
   );
 
-  assign value_o[card_pkg::LENGTH_BITS-1:14] = '0;
+  assign value_o[card_pkg::LENGTH_BITS-1:17] = '0;
   assign done_o = status_o != 3'(card_pkg::STATUS_OK) || (sent && idle);
 endmodule

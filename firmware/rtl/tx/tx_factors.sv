@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-or-later
-// The table of a slot's streams: 0 to 15 are its bursts, and from 16 on come the midambles in use.
+// The table of a slot's streams: 0 to 31 are its bursts, and from 32 on come the midambles in use.
 // Each has a code and, for each antenna, a factor: its amplitude times its weight.
 //
 // It rejects a burst whose weights are too large, or that disagrees with another about the midamble
@@ -21,16 +21,17 @@ module tx_factors #(
   output logic                   done_o,
   output logic [4:0]             midambles_o,
 
-  // A burst's code is {log2 SF, code}, or {phase, code} in a pilot slot; a midamble's is its start.
-  // A standalone midamble's burst is silent, which a log2 SF of 7 stands for.
+  // A burst's code is {no data, type 3, log2 SF, code}; with no data, {1, silent, phase, code}.
+  // A standalone midamble's burst is the silent one. A midamble's code is its start.
   input  logic                   code_read_i,
-  input  logic [4:0]             code_stream_i,
-  output logic [6:0]             code_o,
+  input  logic [5:0]             code_stream_i,
+  output logic [10:0]            code_o,
   input  logic                   factor_read_i,
-  input  logic [4:0]             factor_stream_i,
+  input  logic [5:0]             factor_stream_i,
   output logic [32*ANTENNAS-1:0] factors_o
 );
   localparam int SHIFTS = tdd_pkg::KCELL_MAX;
+  localparam int STREAMS = 2 * tdd_pkg::SLOT_BURSTS;
   localparam int WEIGHT_SHIFT = $clog2(card_pkg::WEIGHT_ONE);
   localparam logic signed [15:0] ONE = 16'(card_pkg::WEIGHT_ONE);
 
@@ -41,9 +42,10 @@ module tx_factors #(
   state_e state_q;
   logic [SHIFTS-1:0] used_q;
   logic [3:0] shift_q;
-  logic [4:0] stream_q;
-  logic [2:0] antenna_q, kcell_row, code_kind;
-  logic [6:0] start_q;
+  logic [5:0] stream_q;
+  logic [4:0] code_kind;
+  logic [2:0] antenna_q;
+  logic [9:0] start;
   logic [14:0] amplitude_q, shared_gain, root;
   logic [29:0] square_q;
   logic [30:0] shared_power, power_q;
@@ -51,10 +53,10 @@ module tx_factors #(
   logic [2:0] busy_q;  // the steps after WEIGH
   logic midamble, shared, root_done, bad_q;
 
-  assign midamble = stream_q[4];
+  assign midamble = stream_q[5];
   assign shared = used_q[shift_q];
-  assign kcell_row = slot_i.kcell[3:1] - 1'b1;
-  assign code_kind = burst_i.has_data ? burst_i.sf_log2 : burst_i.has_midamble ? '1 : burst_i.phase;
+  assign code_kind = burst_i.has_data ? {1'b0, burst_i.type3, burst_i.sf_log2} :
+                                        {1'b1, burst_i.has_midamble, burst_i.phase};
   assign burst_ready_o = state_q == VERDICT;
   assign burst_reject_o = bad_q || (burst_i.has_midamble && burst_i.midamble_gain == '0 &&
                                     power_q > 31'(card_pkg::GAIN_MAX * card_pkg::GAIN_MAX));
@@ -77,9 +79,21 @@ module tx_factors #(
     .read_data_o({shared_gain, shared_power})
   );
 
-  lib_ram #(.WIDTH(7), .DEPTH(2 * SHIFTS)) codes (
+  logic [3:0] last_shift;
+  logic [1:0] mode;
+  logic type2;
+
+  assign mode = slot_i.mode;
+  assign type2 = 32'(slot_i.family) == card_pkg::BURST_TYPE2;
+  assign last_shift = 4'(slot_i.kcell - 1'b1);
+
+  tx_start_rom starts (
+    .clk_i, .read_i(state_q == LOOK_UP), .addr_i({mode, type2, last_shift, shift_q}), .data_o(start)
+  );
+
+  lib_ram #(.WIDTH(11), .DEPTH(STREAMS)) codes (
     .clk_i, .write_i(state_q == WEIGH), .write_addr_i(stream_q),
-    .write_data_i(midamble ? start_q : {code_kind, burst_i.code}),
+    .write_data_i(midamble ? 11'(start) : {code_kind, burst_i.code}),
     .read_i(code_read_i), .read_addr_i(code_stream_i), .read_data_o(code_o)
   );
 
@@ -94,8 +108,7 @@ module tx_factors #(
         {shift_q, stream_q, amplitude_q} <= {burst_i.shift, 1'b0, burst_i.index, burst_i.gain};
         state_q <= WEIGH;
       end else if (passed_i) begin
-        // The last shift starts at chip 0, and each before it a window later.
-        {shift_q, start_q} <= {4'(slot_i.kcell - 1'b1), 7'd0};
+        shift_q <= '1;
         state_q <= LOOK_UP;
       end
       WEIGH: begin
@@ -120,13 +133,12 @@ module tx_factors #(
       ROOT_START: state_q <= ROOT;
       ROOT: if (root_done) begin
         amplitude_q <= shared_gain != '0 ? shared_gain : root;
-        stream_q <= {1'b1, midambles_o[3:0]};
+        stream_q <= {2'b10, midambles_o[3:0]};
         midambles_o <= midambles_o + 1'b1;
         state_q <= WEIGH;
       end
       NEXT_SHIFT: begin
         shift_q <= shift_q - 1'b1;
-        start_q <= start_q + 7'(tdd_pkg::WINDOW_CHIPS >> {kcell_row, 3'b0});
         if (shift_q == '0) state_q <= DONE;
         else state_q <= LOOK_UP;
       end
@@ -174,7 +186,7 @@ module tx_factors #(
   end
 
   for (genvar a = 0; a < ANTENNAS; a++) begin : g_antenna
-    lib_ram #(.WIDTH(32), .DEPTH(2 * SHIFTS)) factors (
+    lib_ram #(.WIDTH(32), .DEPTH(STREAMS)) factors (
       .clk_i, .write_i(busy_q[2] && antennas_q[8:6] == a), .write_addr_i(stream_q),
       .write_data_i(factor),
       .read_i(factor_read_i), .read_addr_i(factor_stream_i), .read_data_o(factors_o[32*a+:32])

@@ -24,11 +24,11 @@ module tx_mixer #(
   output logic                   out_valid_o,
   input  logic                   out_ready_i,
   output logic [31:0]            out_data_o,
-  output logic [13:0]            saturated_o
+  output logic [16:0]            saturated_o
 );
   localparam int DEPTH = 32;
   localparam int SHIFT = tdd_pkg::SYMBOL_SHIFT;
-  localparam int SUM_BITS = 16 + 14 + $clog2(tdd_pkg::BURSTS_MAX);  // a point is below 2^13
+  localparam int SUM_BITS = 16 + 14 + $clog2(tdd_pkg::SLOT_BURSTS);  // a point is below 2^13
   localparam int PART_BITS = SUM_BITS - SHIFT;
   localparam logic signed [SUM_BITS-1:0] HALF = SUM_BITS'(1) << (SHIFT - 1);
 
@@ -103,7 +103,7 @@ module tx_mixer #(
       unsent_q <= unsent_q - 1'b1;
     end
     if (valid_q[4] && last_q[4]) unsent_q <= antennas_i;
-    if (sample_valid_q) saturated_o <= saturated_o + 14'(limited_re_q[16]) + 14'(limited_im_q[16]);
+    if (sample_valid_q) saturated_o <= saturated_o + 17'(limited_re_q[16]) + 17'(limited_im_q[16]);
     claimed_q <= claimed_q + (claim_i ? 6'(antennas_i) : '0) - 6'(out_valid_o && out_ready_i);
     if (!rst_ni) {valid_q, sample_valid_q, unsent_q, saturated_o, claimed_q} <= '0;
   end

@@ -42,8 +42,8 @@ enum utraphy_status reference_run(struct reference *reference, const struct utra
 
 	const struct utraphy_slot *head = spans.desc.data;
 
-	if ((job.opcode == UTRAPHY_OP_TRANSMIT || job.opcode == UTRAPHY_OP_RECEIVE) &&
-	    spans.desc.bytes >= sizeof(*head) && head->mode != UTRAPHY_MODE_TDD128)
+	if (job.opcode == UTRAPHY_OP_RECEIVE && spans.desc.bytes >= sizeof(*head) &&
+	    head->mode != UTRAPHY_MODE_TDD128)
 		return UTRAPHY_STATUS_UNSUPPORTED;
 
 	switch (job.opcode == UTRAPHY_OP_RECEIVE ?

@@ -51,6 +51,8 @@ START_TEST(changed_fields)
 		if (i % 20 == 0) {
 			if (i % 60 == 20 && _i != UTRAPHY_OP_DECODE)
 				slots_draw_special(host, _i);
+			else if (i % 60 == 40 && i % 1000 && _i == UTRAPHY_OP_TRANSMIT)
+				sim_job_draw_wide(job, &host->random);
 			else
 				host_draw(host, _i);
 			memcpy(&original, desc, sizeof(original));
@@ -92,7 +94,8 @@ START_TEST(every_bit)
 			host_submit(host, 0, job);
 	}
 	host_wait(host, 0);
-	ck_assert_uint_eq(host->statuses[UTRAPHY_STATUS_UNSUPPORTED], 2 * 8); /* the mode's bits */
+	/* The mode's bits, but for the one that makes 7.68 Mcps of a transmit job. */
+	ck_assert_uint_eq(host->statuses[UTRAPHY_STATUS_UNSUPPORTED], 2 * 8 - 1);
 	ck_assert_uint_gt(host->statuses[UTRAPHY_STATUS_SHORT], 0);
 	host_free(host);
 }

@@ -36,7 +36,8 @@ static uint32_t after_reset(uint32_t reg)
 		return 1 << UTRAPHY_OP_COPY | 1 << UTRAPHY_OP_TRANSMIT | 1 << UTRAPHY_OP_RECEIVE |
 		       1 << UTRAPHY_OP_DECODE;
 	case UTRAPHY_REG_MODES:
-		return 0x010101 << UTRAPHY_MODE_TDD128 & ~UTRAPHY_MODES_RECEIVE_MASK;
+		return 0x0e02; /* it transmits all of three modes, and receives basic slots of one
+				*/
 	case UTRAPHY_REG_CODES:
 		return 1 << UTRAPHY_CODE_CONV_1_2 | 1 << UTRAPHY_CODE_CONV_1_3 |
 		       1 << UTRAPHY_CODE_TURBO;

@@ -13,7 +13,8 @@ struct sim_job *slots_job(struct host *host, const struct phy_slot *slot,
 
 	EXPECT(!phy_slot_check(slot, opcode, &sizes, &err), "%s", err.text);
 
-	const size_t sample_bytes = MIN(sizes.sample_bytes, SIM_SPAN_BYTES_MAX);
+	const size_t sample_bytes =
+		transmit ? sizes.sample_bytes : MIN(sizes.sample_bytes, SIM_SPAN_BYTES_MAX);
 
 	memset(job->bytes, 0, sizeof(job->bytes));
 	job->opcode = opcode;

@@ -5,7 +5,7 @@
 
 #include "host.h"
 
-/* The job of a valid slot, with noise as its input. Its spans are at most SIM_SPAN_BYTES_MAX. */
+/* The job of a valid slot, with noise as its input. Its inputs are at most SIM_SPAN_BYTES_MAX. */
 struct sim_job *slots_job(struct host *host, const struct phy_slot *slot,
 			  enum utraphy_opcode opcode);
 

@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "codes/codes.h"
+#include "format/shape.h"
 #include "slots.h"
 #include "utraphy/slot_options.h"
 
@@ -27,7 +28,9 @@ static void finish(struct host *host, unsigned jobs)
 START_TEST(every_format)
 {
 	struct host *host = start(host_rough, 1);
-	unsigned jobs = 0;
+	/* The longer slots take time, so the quick run has a sample of their formats. */
+	const unsigned one_in = _i == UTRAPHY_MODE_TDD128 ? 1 : test_rounds(7, 1);
+	unsigned jobs = 0, formats = 0;
 
 	for (unsigned key = 0; key < 8 * 2 * 4 * 256; key++) {
 		struct utraphy_burst kind = { .table = key >> 11,
@@ -37,15 +40,20 @@ START_TEST(every_format)
 		struct phy_format format;
 		struct phy_slot slot;
 
-		if (phy_burst_format(UTRAPHY_MODE_TDD128, &kind, &format, NULL))
+		if (phy_burst_format(_i, &kind, &format, NULL) || formats++ % one_in)
 			continue;
-		phy_slot_init(&slot, UTRAPHY_MODE_TDD128, jobs % PHY_CELLS,
-			      format.burst_type ? 1 : 2 + jobs % 8 * 2, 1);
+
+		const struct phy_shape *shape = phy_shape_get(_i, format.burst_type);
+		unsigned kcell = 2 + jobs % 8 * 2;
+
+		while (!(shape->kcells >> kcell & 1))
+			kcell = kcell % PHY_SHIFTS_MAX + 1;
+		phy_slot_init(&slot, _i, jobs % PHY_CELLS, kcell, 1);
 
 		struct utraphy_burst *burst =
 			phy_slot_add(&slot, kind.direction, format.spreading_factor,
-				     1 + jobs % format.spreading_factor, 1 + jobs % slot.head.kcell,
-				     kind.slot_format);
+				     1 + jobs % format.spreading_factor,
+				     phy_shape_shift(shape, kcell, jobs % kcell), kind.slot_format);
 
 		burst->type = format.burst_type;
 		burst->table = kind.table;
@@ -53,8 +61,9 @@ START_TEST(every_format)
 		host_submit(host, 0, slots_job(host, &slot, UTRAPHY_OP_TRANSMIT));
 		jobs++;
 	}
-	printf("transmit: %u slot formats, by table and direction\n", jobs);
-	ck_assert_uint_ge(jobs, 70 + 25 + 2 * 25 + 10 + 12);
+	printf("transmit: %u of %s's %u slot formats, by table and direction\n", jobs,
+	       phy_mode_get(_i)->name, formats);
+	ck_assert_uint_ge(formats, 70 + 25 + 2 * 25 + 10 + 12);
 	finish(host, jobs);
 }
 END_TEST
@@ -138,21 +147,54 @@ START_TEST(random_special_jobs)
 }
 END_TEST
 
+START_TEST(random_wide_jobs)
+{
+	const unsigned jobs = test_rounds(40, 600);
+	struct host *host = start(host_fast, 8);
+
+	for (unsigned i = 0; i < jobs; i++) {
+		sim_job_draw_wide(host->draft, &host->random);
+		host_submit(host, 0, host->draft);
+	}
+	finish(host, jobs);
+}
+END_TEST
+
+/* The most bursts, on the most shifts, into saturation. */
+START_TEST(fullest_slot)
+{
+	struct host *host = start(host_fast, 9);
+	struct phy_slot slot;
+
+	phy_slot_init(&slot, UTRAPHY_MODE_TDD768, 127, 16, UTRAPHY_ANTENNAS_MAX);
+	for (unsigned code = 1; code <= PHY_BURSTS_MAX; code++) {
+		struct utraphy_burst *burst =
+			phy_slot_add(&slot, UTRAPHY_DOWNLINK, 32, code, (code + 1) / 2, 1);
+
+		burst->modulation = UTRAPHY_16QAM;
+		burst->gain = burst->midamble_gain = UTRAPHY_GAIN_MAX;
+	}
+	host_submit(host, 0, slots_job(host, &slot, UTRAPHY_OP_TRANSMIT));
+	host_wait(host, 0);
+	ck_assert_uint_gt(host_last(host)->value, 1 << 15);
+	finish(host, 1);
+}
+END_TEST
+
 static const char *text_of(struct json_object *object, const char *key)
 {
 	return json_object_get_string(json_object_object_get(object, key));
 }
 
-/* Returns false for a case of another chip rate. */
-static bool read_options(struct json_object *list, struct slot_options *options)
+static void read_options(struct json_object *list, struct slot_options *options)
 {
 	for (size_t i = 0; i + 1 < json_object_array_length(list); i += 2) {
 		const char *name = json_object_get_string(json_object_array_get_idx(list, i));
 		const char *value = json_object_get_string(json_object_array_get_idx(list, i + 1));
 
-		if (!strcmp(name, "--mode") && strcmp(value, "tdd128") != 0)
-			return false;
-		if (!strcmp(name, "--dir"))
+		if (!strcmp(name, "--mode"))
+			options->mode = !strcmp(value, "tdd384") + 2 * !strcmp(value, "tdd768");
+		else if (!strcmp(name, "--dir"))
 			options->direction =
 				strcmp(value, "ul") ? UTRAPHY_DOWNLINK : UTRAPHY_UPLINK;
 		else if (!strcmp(name, "--cell"))
@@ -162,13 +204,12 @@ static bool read_options(struct json_object *list, struct slot_options *options)
 		else if (!strcmp(name, "--burst"))
 			options->bursts.item[options->bursts.count++] = value;
 	}
-	return true;
 }
 
 /* What is left of the vector after the best positive multiple of the samples is taken away. */
-static double error_db(const struct utraphy_sample *samples, const char *name)
+static double error_db(const struct utraphy_sample *samples, size_t chips, const char *name)
 {
-	float vector[2 * PHY_TDD128_SLOT_CHIPS];
+	float vector[2 * PHY_SLOT_CHIPS_MAX];
 	double cross = 0, ours = 0, theirs = 0;
 	char path[128];
 
@@ -176,9 +217,9 @@ static double error_db(const struct utraphy_sample *samples, const char *name)
 
 	FILE *file = test_shared_open(path);
 
-	ck_assert_uint_eq(fread(vector, sizeof(vector), 1, file), 1);
+	ck_assert_uint_eq(fread(vector, 2 * sizeof(vector[0]), PHY_SLOT_CHIPS_MAX, file), chips);
 	fclose(file);
-	for (size_t i = 0; i < ARRAY_SIZE(vector); i++) {
+	for (size_t i = 0; i < 2 * chips; i++) {
 		const double part = i % 2 ? samples[i / 2].q : samples[i / 2].i;
 
 		cross += part * vector[i];
@@ -204,9 +245,9 @@ START_TEST(vectors)
 		uint8_t bits[PHY_SLOT_BITS_MAX];
 		struct phy_slot slot;
 
-		if (strcmp(text_of(entry, "command"), "burst") != 0 ||
-		    !read_options(json_object_object_get(entry, "options"), &options))
+		if (strcmp(text_of(entry, "command"), "burst") != 0)
 			continue;
+		read_options(json_object_object_get(entry, "options"), &options);
 		ck_assert_int_eq(slot_options_build(&options, &slot, &sizes, bits, NULL), 0);
 		memcpy(slots_job(host, &slot, UTRAPHY_OP_TRANSMIT)->input[UTRAPHY_SPAN_IN], bits,
 		       sizes.bits);
@@ -215,11 +256,11 @@ START_TEST(vectors)
 
 		host_wait(host, 0);
 		worst_db = fmax(worst_db, error_db(host_span(host, 0, job, UTRAPHY_SPAN_OUT),
-						   text_of(entry, "file")));
+						   sizes.chips, text_of(entry, "file")));
 		jobs++;
 	}
 	printf("transmit: %u vectors, with an error of at most %.1f dB\n", jobs, worst_db);
-	ck_assert_uint_ge(jobs, 10);
+	ck_assert_uint_ge(jobs, 13);
 	ck_assert_double_lt(worst_db, -45);
 	json_object_put(cases);
 	finish(host, jobs);
@@ -228,11 +269,18 @@ END_TEST
 
 TEST_SUITE(transmit)
 {
-	tcase_add_test(tests, every_format);
+	tcase_add_loop_test(tests, every_format, UTRAPHY_MODE_TDD128, UTRAPHY_MODE_TDD128 + 1);
 	tcase_add_test(tests, every_pilot);
 	tcase_add_test(tests, full_scale);
 	tcase_add_test(tests, random_special_jobs);
 	test_add_shared(tests, vectors);
+}
+
+TEST_SUITE(transmit_wide)
+{
+	tcase_add_loop_test(tests, every_format, UTRAPHY_MODE_TDD384, UTRAPHY_MODE_TDD768 + 1);
+	tcase_add_test(tests, random_wide_jobs);
+	tcase_add_test(tests, fullest_slot);
 }
 
 TEST_SUITE(transmit_random)
