@@ -11,6 +11,7 @@ import numpy as np
 
 import air
 from harness import SHARED, CommandTest, needs_shared
+from test_wide import sch_code
 
 RATE = 5.12e6
 SLOT = 4
@@ -50,7 +51,7 @@ def tdd_chips(rng, plan, cell=77, blocks=2, shift=None, kcell=8):
     return chips.ravel()
 
 
-def fdd_chips(rng, primary, frames):
+def fdd_chips(rng, primary, frames, sch=False):
     """TS 25.213 clause 5.2.2, with the sequences run out in full."""
     x, y = [1] + [0] * 17, [1] * 18
     for i in range(131072 + 38400 + 16 * primary):
@@ -62,8 +63,13 @@ def fdd_chips(rng, primary, frames):
         data = symbols(rng, modulation, len(chips) // factor)
         if code == 0:
             data[:] = (1 + 1j) / 2 ** 0.5
+        if code == 1 and sch:
+            data[::10] = 0
         chips += np.kron(data, ovsf(factor, code)) * 10 ** (db / 20)
-    return chips * np.tile(z[:38400] + 1j * z[131072:], frames) / 2 ** 0.5
+    chips *= np.tile(z[:38400] + 1j * z[131072:], frames) / 2 ** 0.5
+    for slot in chips.reshape(-1, 2560) if sch else ():
+        slot[:256] -= (sch_code("p", 1) + sch_code(rng.integers(16), 1)) * 10 ** (-5 / 20)
+    return chips
 
 
 def total(plan):
@@ -201,11 +207,19 @@ class OtherModes(AnalyzeTest):
         self.assertAlmostEqual(result["iq_gain_db"], -0.6, delta=0.1)
         self.assertAlmostEqual(result["iq_phase_deg"], 2, delta=0.1)
 
-    def test_wide_tdd_with_its_sch_and_both_burst_types(self):
+    def test_the_fdd_sch_is_part_of_the_reference(self):
+        chips = fdd_chips(self.rng, 300, 2, sch=True)
+        self.assertLess(self.fdd(chips, 50)["evm_percent"], 0.5)
+        result = self.fdd(impair(self.rng, chips, total(FDD_PLAN), 5))
+        self.assertAlmostEqual(result["evm_percent"], 5, delta=0.3)
+        self.assert_plan(result, [(*key, db - 0.46 * (key[1] == 1)) for *key, db in FDD_PLAN])
+
+    def test_wide_tdd_with_its_sch_and_three_burst_types(self):
         for mode, scale, cell in ("tdd384", 1, 70), ("tdd768", 2, 9):
             (self.dir / "c.ini").write_text(
                 f"[cell]\nmode={mode}\ncode={cell}\nsch_slot=1\n[slot 3]\ntype=2\n"
                 "[burst a]\nslot=3\ncode=3-4\nmod=16qam\n[burst b]\nslot=3\ncode=9\ngain_db=-6\n"
+                "[slot 11]\ntype=3\n[burst c]\nslot=11\nsf=4\ncode=2\n"
                 "[recording]\nduration_ms=60\n[channel]\nfreq_offset_hz=-4321\nclock_ppm=7\n")
             self.utraphy("gen", "c.ini", "-o", "c.cf32")
             rate, sf = 7.68e6 * scale, 16 * scale
@@ -215,6 +229,9 @@ class OtherModes(AnalyzeTest):
             (pccpch,) = beacon["channels"]
             # The SCH is as loud, for 256 of the 1952 chips of data.
             self.assertAlmostEqual(pccpch["power_db"], -10 * np.log10(1 + 256 / 1952), delta=0.02)
+            short = self.json("analyze", "c.cf32", *args, 11)
+            self.assertLess(short["evm_percent"], 0.5)
+            self.assert_plan(short, ((4, 2, "QPSK", 0),))
             samples = np.fromfile(self.dir / "c.cf32", np.complex64)
             # At two samples a chip, the matched filter passes half of white noise.
             power = 2 * 10 ** (self.json("analyze", "c.cf32", *args, 3)["power_dbfs"] / 10)

@@ -17,6 +17,7 @@ enum {
 
 #define SHIFT_MIN 3e-4 /* of the strongest one's power */
 #define ONE_PATH 0.8 /* of the taps' power */
+#define SILENCE 0.4 /* of a burst's power */
 #define KCELL_GAIN 1.005 /* what a less usual K must explain, over the usual one */
 
 int an_tdd_add_training(struct tdd *tdd, unsigned type, unsigned parameter)
@@ -288,6 +289,25 @@ static void assign_shifts(const struct tdd *tdd, struct an_slot *slot)
 	}
 }
 
+/* Burst type 3 has the midambles of type 1, and only its silence at the end tells it apart. */
+static void set_fields(const struct tdd *tdd, const struct phy_shape *shape, struct an_slot *slot)
+{
+	const struct phy_shape *type3 = phy_shape_get(tdd->cell.mode, UTRAPHY_BURST_TYPE3);
+
+	memcpy(slot->field, shape->field, sizeof(slot->field));
+	if (!type3 || type3->family != shape->family)
+		return;
+
+	const unsigned end = type3->chips - phy_shape_guard(type3), tail = slot->chips - end;
+
+	if (an_energy(slot->equalised + end, tail) / tail >=
+	    SILENCE * an_energy(slot->equalised, end) / end)
+		return;
+	memcpy(slot->field, type3->field, sizeof(slot->field));
+	memset(slot->reference + end, 0, tail * sizeof(*slot->reference));
+	slot->to = MIN(slot->to, end);
+}
+
 bool an_tdd_rebuild(struct an_cell *cell, struct an_slot *slot, uint64_t period, unsigned pass)
 {
 	struct tdd *tdd = (struct tdd *)cell;
@@ -299,7 +319,7 @@ bool an_tdd_rebuild(struct an_cell *cell, struct an_slot *slot, uint64_t period,
 	(void)pass;
 	if (!training)
 		return false;
-	memcpy(slot->field, training->shape->field, sizeof(slot->field));
+	set_fields(tdd, training->shape, slot);
 	phy_spreading(leaves, training->parameter, 1, 1, turns);
 	for (unsigned i = 0; i < slot->chips; i++)
 		slot->scrambling[i] = phy_turns_complex(turns[i % leaves]) * (1 + I) * M_SQRT1_2;
