@@ -25,7 +25,10 @@ static void set_up(void)
 	core = phy_core_new();
 	fuzz_require(core && sender, "there is memory");
 	for (unsigned i = 0; i < JOBS; i++)
-		sim_job_draw(&jobs[i], 0, sender, &random);
+		if (i % 4)
+			sim_job_draw(&jobs[i], 0, sender, &random);
+		else
+			sim_job_draw_wide(&jobs[i], &random);
 	sim_sender_free(sender);
 	atexit(tear_down);
 }
