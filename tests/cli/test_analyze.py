@@ -140,6 +140,12 @@ class Tdd128(AnalyzeTest):
             self.assertAlmostEqual(result["iq_offset_db"], -30.4, delta=0.2)  # the gain is 0.4 dB
             self.assert_plan(result, plan)
 
+    def test_midambles_that_sum_to_nearly_their_own_image(self):
+        plan = [(16, code, "QPSK", -code / 4) for code in range(1, 17, 2)]
+        result = self.tdd(impair(self.rng, tdd_chips(self.rng, plan, cell=26), total(plan), 1, -0.6))
+        self.assertAlmostEqual(result["iq_gain_db"], -0.6, delta=0.1)
+        self.assert_plan(result, plan)
+
     def test_every_factor_and_modulation_is_found(self):
         for plan in (((2, 2, "QPSK", 0), (4, 1, "16QAM", 0), (8, 3, "8PSK", -2), (16, 8, "64QAM", -4)),
                      ((1, 1, "64QAM", 0),), [(16, code, "16QAM", -9) for code in range(1, 17)]):

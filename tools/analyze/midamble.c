@@ -11,7 +11,8 @@
 enum {
 	BURST_THRESHOLD = 16, /* times the noise of a tap */
 	SHIFT_THRESHOLD = 10,
-	FIT_ROUNDS = 4,
+	FIT_ROUNDS_MIN = 4,
+	FIT_ROUNDS_MAX = 60, /* a sum of many shifts can be nearly its own image */
 	CLEANING_ROUNDS = 3,
 };
 
@@ -189,7 +190,7 @@ static void fit_midambles(struct tdd *tdd, const struct training *training, stru
 	memset(reference, 0, extent.chips * sizeof(*reference));
 	for (unsigned s = 0; s < tdd->shifts; s++)
 		tdd->shift[s].amplitude = 0;
-	for (unsigned round = 0; round < FIT_ROUNDS; round++) {
+	for (unsigned round = 0; round < FIT_ROUNDS_MAX; round++) {
 		double complex sum = 0, mirrored = 0;
 
 		for (unsigned i = 0; i < extent.chips; i++)
@@ -208,7 +209,10 @@ static void fit_midambles(struct tdd *tdd, const struct training *training, stru
 			mirrored += rest[i] * reference[i];
 		}
 		offset += sum / extent.chips;
-		image += mirrored / (an_energy(reference, extent.chips) + 1e-30);
+		mirrored /= an_energy(reference, extent.chips) + 1e-30;
+		image += mirrored;
+		if (round >= FIT_ROUNDS_MIN && cabs(mirrored) < 1e-5)
+			break;
 	}
 	tdd->offset = offset;
 	tdd->image = image;
