@@ -66,7 +66,8 @@ struct phy_cell_config {
 	uint8_t antennas;
 	uint16_t code; /* the cell parameter; where it cycles, that of the even frames */
 	uint8_t carriers; /* the first has the common channels */
-	uint8_t beacon_antennas; /* enum phy_antennas; TSTD also serves DwPCH, SCH, PICH */
+	uint8_t beacon_antennas; /* enum phy_antennas; TSTD serves the SCH alone, where there is one
+				  */
 	uint16_t uplink_slots; /* a bit for each */
 	uint8_t kcell[PHY_CELL_SLOTS_MAX];
 	/* Uplink samples start this many chips early, so that the whole pulse of a path is seen. */

@@ -69,7 +69,7 @@ static void send(struct phy_cell_channel *channel, struct phy_slot_job *job)
 			if (copy)
 				phy_fixed_weights(PHY_SEND_TSTD, 1, burst.weights);
 			else
-				phy_fixed_weights(config->beacon_antennas, job->tick,
+				phy_fixed_weights(phy_beacon_antennas(config), job->tick,
 						  burst.weights);
 			memcpy(phy_slot_job_add(job, &burst, bits), first + c * bits, bits);
 		}

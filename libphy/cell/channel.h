@@ -86,4 +86,12 @@ static inline enum phy_midamble_use phy_midamble_use_of(enum phy_antennas antenn
 /* The weights, UTRAPHY_ANTENNAS_MAX of them, that send from one antenna in this tick. */
 void phy_fixed_weights(enum phy_antennas antennas, uint64_t tick, struct utraphy_sample *weights);
 
+/* How the P-CCPCH and the PICH are sent. Where there is an SCH, they may not use TSTD (5.4). */
+static inline enum phy_antennas phy_beacon_antennas(const struct phy_cell_config *config)
+{
+	const bool barred = config->sch_case && config->beacon_antennas == PHY_SEND_TSTD;
+
+	return barred ? PHY_SEND_OMNI : config->beacon_antennas;
+}
+
 #endif

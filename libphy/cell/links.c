@@ -64,6 +64,10 @@ static int check_config(const struct phy_cell *cell, const struct phy_link_confi
 	if (c->antennas == PHY_SEND_SCTD)
 		return phy_fail(err, -EINVAL,
 				"antennas asks for SCTD, which only the beacon may use");
+	if (c->antennas == PHY_SEND_TSTD && cell->config.sch_case && c->kind != PHY_LINK_COMMON)
+		return phy_fail(
+			err, -EINVAL,
+			"antennas asks for TSTD, which at this chip rate only a common link may use");
 	if (c->antennas == PHY_SEND_TSTD && cell->config.antennas < 2)
 		return phy_fail(err, -EINVAL,
 				"antennas asks for TSTD, and the cell has one antenna");

@@ -37,7 +37,7 @@ static void send(struct phy_cell_channel *channel, struct phy_slot_job *job)
 			phy_plain_burst(config, job->number, config->paging.code + c);
 
 		burst.gain = phy_gain_of(config->common_db);
-		phy_fixed_weights(config->beacon_antennas, job->tick, burst.weights);
+		phy_fixed_weights(phy_beacon_antennas(config), job->tick, burst.weights);
 		phy_pich_encode(&paging->pich, paging->now,
 				job->tick % channel->cell->mode->subframes, c,
 				phy_slot_job_add(job, &burst, paging->pich.burst_bits));
@@ -67,7 +67,7 @@ int phy_paging_open(struct phy_cell *cell, struct phy_error *err)
 	phy_pich_init(&paging->pich, cell->config.mode, symbols);
 	if (phy_channel_claim_plain(&paging->channel, config->slot, config->code,
 				    paging->pich.codes,
-				    phy_midamble_use_of(cell->config.beacon_antennas), err) ||
+				    phy_midamble_use_of(phy_beacon_antennas(&cell->config)), err) ||
 	    phy_channel_attach(&paging->channel, err)) {
 		phy_channel_free(&paging->channel);
 		return -EINVAL;
