@@ -109,13 +109,26 @@ static const struct phy_scan_cell *cell_of(const struct branch *branch, unsigned
 	return branch->resampler ? branch->mode->cell(branch->state, index) : NULL;
 }
 
-/* A carrier has one mode, so a good block ends the searches that have found nothing. */
+static bool has_good_block(const struct branch *branch)
+{
+	const struct phy_scan_cell *cell;
+
+	for (unsigned index = 0; (cell = cell_of(branch, index)); index++)
+		if (cell->blocks_ok)
+			return true;
+	return false;
+}
+
+/*
+ * A carrier has one mode, so a good block ends the searches that have read none. Their cells go
+ * too: FDD and TDD share the SCH's codes, and one may be taken for the other.
+ */
 static void settle(struct phy_scanner *scanner, const struct branch *branch)
 {
-	const struct phy_scan_cell *cell = cell_of(branch, 0);
-
-	for (unsigned i = 0; cell && cell->blocks_ok && i < ARRAY_SIZE(modes); i++)
-		if (!cell_of(&scanner->branch[i], 0))
+	if (!has_good_block(branch))
+		return;
+	for (unsigned i = 0; i < ARRAY_SIZE(modes); i++)
+		if (!has_good_block(&scanner->branch[i]))
 			close_branch(&scanner->branch[i]);
 }
 

@@ -65,7 +65,10 @@ int phy_scanner_feed(struct phy_scanner *scanner, const float complex *samples, 
 		     struct phy_error *err);
 int phy_scanner_finish(struct phy_scanner *scanner, struct phy_error *err);
 
-/* The cells in the order found, or NULL past the last. They stay where they are. */
+/*
+ * The cells in the order found, or NULL past the last. They stay where they are, unless their mode
+ * has no good block when another has one.
+ */
 const struct phy_scan_cell *phy_scanner_cell(const struct phy_scanner *scanner, unsigned index);
 
 /* The modes that are, or were, being searched: a bit for each. */
