@@ -99,7 +99,7 @@ static int run(int argc, char **argv)
 	const struct cli_option options[] = {
 		{ "mode", CLI_CHOICE, &scan.mode, "any|tdd128|tdd384|tdd768|fdd",
 		  .help = "what to search for (any that the rate allows)" },
-		{ "format", CLI_TEXT, &scan.input.format, IQ_FORMATS,
+		{ "format", CLI_TEXT, &scan.input.format, IQ_READ_FORMATS,
 		  .help = "of raw samples (by the extension)" },
 		{ "rate", CLI_REAL, &scan.input.rate_hz, "HZ", "of raw samples, such as 2.048M", 1,
 		  .max = PHY_RATE_MAX_HZ },
