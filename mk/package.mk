@@ -11,7 +11,7 @@ PACKAGES_headers := g++
 PACKAGES_install := python3 pkgconf groff-base
 PACKAGES_deb := build-essential debhelper dh-dkms fakeroot git lintian dkms kmod pahole
 PACKAGES_abi := abigail-tools
-CHECKS += check-install
+CHECKS += check-install check-abi
 LINTS += lint-headers lint-packaging
 .PHONY: install install-driver uninstall deb check-install check-deb check-abi abi-baseline \
 	lint-headers lint-packaging
