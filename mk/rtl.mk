@@ -29,7 +29,7 @@ $(Q)firmware/synth/sources $1 '$2' $(RTL_FILES) >$(basename $@).f
 $(Q)sed 's/.* //' $(basename $@).f | xargs cksum >$@.new && $(replace_if_changed)
 endef
 
-# Simulation. WAVES=1 builds models that write build/waves.fst, or $UTRAPHY_WAVES.
+# Simulation. WAVES=1 builds models that write build/waves-N.fst, one for each test.
 SIM := $(B)/rtl$(if $(WAVES),/waves)
 VERILATOR := verilator -Wall $(RTL_INCLUDES)
 VERILATOR_INCLUDE = $(shell verilator --getenv VERILATOR_ROOT)/include
@@ -105,7 +105,7 @@ $(RTL_BENCHED:%=check-rtl-%): check-rtl-%: $(SIM)/%_tb
 	$<
 
 $(CARD_SUITES:%=check-rtl-%): check-rtl-%: $(SIM)/card_tb
-	CK_RUN_SUITE=$* $<
+	$(if $(WAVES),CK_FORK=no )CK_RUN_SUITE=$* $<
 
 check-rtl-guest: rig-6.12 $(SIM)/vcard $(B)/rtl/guest_tb $(B)/bin/utraphy
 	tools/vm/run --no-build --kernel 6.12 --vcard $(SIM)/vcard --file $(B)/bin/utraphy \

@@ -10,6 +10,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <memory>
+#include <string>
 #include <vector>
 
 #include <verilated.h>
@@ -34,6 +35,26 @@ static inline unsigned bench_rounds(unsigned quick, unsigned full)
 	return getenv("UTRAPHY_LONG") ? full : quick;
 }
 
+#if VM_TRACE
+inline std::vector<VerilatedFstC *> wave_files;
+
+/* A file can be read only once it is closed, and those of the tests that fail matter most. */
+inline void wave_files_close()
+{
+	for (VerilatedFstC *file : wave_files)
+		file->close();
+}
+
+inline VerilatedFstC *wave_file_new()
+{
+	if (wave_files.empty()) {
+		atexit(wave_files_close);
+		Verilated::addExitCb([](void *) { wave_files_close(); }, nullptr);
+	}
+	return wave_files.emplace_back(new VerilatedFstC);
+}
+#endif
+
 /* A cycle is: set the inputs, settle(), read the outputs, tick(). */
 template <class Module> struct Bench {
 	VerilatedContext context;
@@ -48,11 +69,8 @@ template <class Module> struct Bench {
 		context.traceEverOn(VM_TRACE);
 		dut = std::make_unique<Module>(&context);
 #if VM_TRACE
-		const char *path = getenv("UTRAPHY_WAVES");
-
-		dut->trace(&waves, 99);
-		waves.open(path ? path : "build/waves.fst");
-		Verilated::addExitCb(flush, &waves);
+		dut->trace(waves, 99);
+		waves->open(("build/waves-" + std::to_string(wave_files.size()) + ".fst").c_str());
 #endif
 	}
 
@@ -60,7 +78,7 @@ template <class Module> struct Bench {
 	{
 		dut->final();
 #if VM_TRACE
-		Verilated::removeExitCb(flush, &waves);
+		waves->close();
 #endif
 	}
 
@@ -97,16 +115,11 @@ template <class Module> struct Bench {
 	enum { PERIOD_PS = 8000 };
 
 #if VM_TRACE
-	VerilatedFstC waves;
-
-	static void flush(void *file)
-	{
-		static_cast<VerilatedFstC *>(file)->flush();
-	}
+	VerilatedFstC *waves = wave_file_new();
 
 	void dump(unsigned offset_ps)
 	{
-		waves.dump(cycles * PERIOD_PS + offset_ps);
+		waves->dump(cycles * PERIOD_PS + offset_ps);
 	}
 #else
 	void dump(unsigned)
