@@ -68,12 +68,13 @@ module tx_factors #(
   always_ff @(posedge clk_i) begin
     if (state_q == WEIGH) begin
       shared_weight <= shift_weights_q[{shift_q, antenna_q}];
-      if (!midamble) shift_weights_q[{shift_q, antenna_q}] <= weights_i[32*antenna_q+:32];
+      if (!midamble && burst_i.has_midamble)
+        shift_weights_q[{shift_q, antenna_q}] <= weights_i[32*antenna_q+:32];
     end
   end
 
   lib_ram #(.WIDTH(15 + 31), .DEPTH(SHIFTS)) shift_gains (
-    .clk_i, .write_i(state_q == VERDICT), .write_addr_i(shift_q),
+    .clk_i, .write_i(state_q == VERDICT && burst_i.has_midamble), .write_addr_i(shift_q),
     .write_data_i({burst_i.midamble_gain, power_q}),
     .read_i(state_q == WEIGH || state_q == LOOK_UP), .read_addr_i(shift_q),
     .read_data_o({shared_gain, shared_power})
@@ -172,7 +173,8 @@ module tx_factors #(
     if (state_q == WEIGH) weight_q <= weights_i[32*antenna_q+:32];
     if (busy_q[0]) begin
       if (too_large(weight_q[15:0]) || too_large(weight_q[31:16]) ||
-          (shared && (weight_q != shared_weight || burst_i.midamble_gain != shared_gain)))
+          (shared && burst_i.has_midamble &&
+           (weight_q != shared_weight || burst_i.midamble_gain != shared_gain)))
         bad_q <= 1'b1;
       {weight_im_q, weight_re_q} <= midamble ? shared_weight : weight_q;
       gain_q <= 16'(amplitude_q);

@@ -160,6 +160,20 @@ START_TEST(random_wide_jobs)
 }
 END_TEST
 
+/* The SCH has no shift, and must not be taken for a user of the last. */
+START_TEST(sch_beside_shift_16)
+{
+	struct host *host = start(host_fast, 10);
+	struct phy_slot slot;
+
+	phy_slot_init(&slot, UTRAPHY_MODE_TDD384, 70, 16, 1);
+	phy_slot_add(&slot, UTRAPHY_DOWNLINK, 16, 1, 16, 0)->weights[0].q = 5000;
+	phy_slot_add_sch(&slot, 2, 0, false, 3000);
+	host_submit(host, 0, slots_job(host, &slot, UTRAPHY_OP_TRANSMIT));
+	finish(host, 1);
+}
+END_TEST
+
 /* The most bursts, on the most shifts, into saturation. */
 START_TEST(fullest_slot)
 {
@@ -280,6 +294,7 @@ TEST_SUITE(transmit_wide)
 {
 	tcase_add_loop_test(tests, every_format, UTRAPHY_MODE_TDD384, UTRAPHY_MODE_TDD768 + 1);
 	tcase_add_test(tests, random_wide_jobs);
+	tcase_add_test(tests, sch_beside_shift_16);
 	tcase_add_test(tests, fullest_slot);
 }
 
