@@ -148,7 +148,7 @@ void phy_detect(struct phy_detector *detector, const struct phy_checked_slot *ch
 	system->width = lanes > PHY_HALF ? PHY_LANES : PHY_HALF;
 	system->fields = field[1].chips ? PHY_FIELDS : 1;
 	system->blocks = (field[0].chips >> __builtin_ctz(period)) * system->groups;
-	system->band = ((rows - 1) / period_rows + 1) * system->groups - 1;
+	system->band = DIV_ROUND_UP(span.taps + period - 1, period) * system->groups - 1;
 	respond(detector, span.taps, antennas, period);
 	for (unsigned g = 0; g < system->groups; g++) {
 		for (unsigned l = 0; l <= system->band; l++)
