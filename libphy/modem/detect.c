@@ -143,12 +143,13 @@ void phy_detect(struct phy_detector *detector, const struct phy_checked_slot *ch
 	const unsigned antennas = channel->antennas, period = checked->mode->spreading_factor_max;
 	const unsigned rows = (span.taps + period - 1) * antennas, period_rows = period * antennas;
 	const unsigned lanes = assign(detector, checked, amplitude, channel, span);
+	const unsigned period_log2 = __builtin_ctz(period);
 
 	system->groups = DIV_ROUND_UP(lanes, PHY_LANES);
 	system->width = lanes > PHY_HALF ? PHY_LANES : PHY_HALF;
 	system->fields = field[1].chips ? PHY_FIELDS : 1;
-	system->blocks = (field[0].chips >> __builtin_ctz(period)) * system->groups;
-	system->band = DIV_ROUND_UP(span.taps + period - 1, period) * system->groups - 1;
+	system->blocks = (field[0].chips >> period_log2) * system->groups;
+	system->band = (((span.taps + period - 2) >> period_log2) + 1) * system->groups - 1;
 	respond(detector, span.taps, antennas, period);
 	for (unsigned g = 0; g < system->groups; g++) {
 		for (unsigned l = 0; l <= system->band; l++)
