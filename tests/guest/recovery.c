@@ -40,7 +40,8 @@ START_TEST(a_lost_interrupt_is_made_up_for)
 
 	rig("fault 0 lose-irq 2");
 	raw_prove(&raw, BATCH);
-	expect(rig_counter("watchdog_reaps") - reaps, BATCH);
+	/* The watchdog counts jobs after it has ended them, and may be on the other CPU. */
+	RIG_WAIT(rig_counter("watchdog_reaps") - reaps == BATCH);
 
 	rig("fault 0 lose-irq 2");
 	start_until(BATCH);
