@@ -17,20 +17,13 @@ static const struct layout {
 	[UTRAPHY_BURST_MS] = { 128, 0, 2, 1 },
 };
 
-/* Where bit `i` of the frame's `count` is sent. */
-static unsigned place_of(const struct layout *layout, unsigned i, unsigned count)
+static unsigned place_of(const struct layout *layout, unsigned bit)
 {
-	const unsigned half = count / 2, reserved = layout->reserved_bits / 2;
-	const unsigned first = i < half ? 0 : half; /* of its sub-frame */
-
 	if (layout->codes > 1)
-		return first + i % 2 * (half / 2) + (i - first) / 2;
+		return phy_pich_narrow_place(bit);
 	if (layout->subframes > 1)
-		return i;
-	/* Figure 17a: the two fields take bits in turn, and the reserved ones lie between. */
-	if (i % 2 == 0)
-		return i / 2;
-	return i < layout->indicator_bits ? half + reserved + i / 2 : i / 2 + reserved;
+		return bit;
+	return phy_pich_wide_place(bit, layout->indicator_bits, layout->reserved_bits);
 }
 
 int phy_mich_init(struct phy_mich *mich, enum utraphy_burst_type type, unsigned symbols,
@@ -57,7 +50,7 @@ int phy_mich_init(struct phy_mich *mich, enum utraphy_burst_type type, unsigned 
 				   RESERVED;
 	phy_scramble(frame, count);
 	for (unsigned i = 0; i < count; i++)
-		mich->map[place_of(layout, i, count)] = frame[i];
+		mich->map[place_of(layout, i)] = frame[i];
 	return 0;
 }
 

@@ -8,20 +8,19 @@ unsigned phy_pich_indicators(enum utraphy_mode mode, unsigned symbols)
 	return (mode == UTRAPHY_MODE_TDD128 ? NARROW_BITS : WIDE_BITS) / (2 * symbols);
 }
 
-static unsigned narrow_place(unsigned bit)
+unsigned phy_pich_narrow_place(unsigned bit)
 {
 	enum { HALF = NARROW_BITS / 2 };
 
 	return bit / HALF * HALF + bit % 2 * (HALF / 2) + bit % HALF / 2;
 }
 
-/* Figure 18AM: the two fields take bits in turn, and the reserved ones lie next to the midamble. */
-static unsigned wide_place(unsigned bit)
+unsigned phy_pich_wide_place(unsigned bit, unsigned indicator_bits, unsigned reserved_bits)
 {
 	if (bit % 2 == 0)
 		return bit / 2;
 	return bit / 2 +
-	       (bit < WIDE_BITS ? WIDE_BITS / 2 + WIDE_RESERVED_BITS : WIDE_RESERVED_BITS / 2);
+	       (bit < indicator_bits ? indicator_bits / 2 + reserved_bits : reserved_bits / 2);
 }
 
 void phy_pich_init(struct phy_pich *pich, enum utraphy_mode mode, unsigned symbols)
@@ -37,7 +36,9 @@ void phy_pich_init(struct phy_pich *pich, enum utraphy_mode mode, unsigned symbo
 		frame[i] = i / (2 * symbols);
 	phy_scramble(frame, bits);
 	for (unsigned i = 0; i < bits; i++)
-		pich->map[narrow ? narrow_place(i) : wide_place(i)] = frame[i];
+		pich->map[narrow ? phy_pich_narrow_place(i) :
+				   phy_pich_wide_place(i, WIDE_BITS, WIDE_RESERVED_BITS)] =
+			frame[i];
 }
 
 void phy_pich_encode(const struct phy_pich *pich, const uint8_t *set, unsigned half, unsigned code,

@@ -21,6 +21,13 @@ struct phy_pich {
 	phy_label map[PHY_PICH_BITS_MAX];
 };
 
+/*
+ * Where a frame's bit is sent, on the MICH too. In a wide burst the two fields take bits in turn,
+ * and the reserved ones lie next to the midamble: figures 17a and 18AM.
+ */
+unsigned phy_pich_narrow_place(unsigned bit);
+unsigned phy_pich_wide_place(unsigned bit, unsigned indicator_bits, unsigned reserved_bits);
+
 /* An indicator has 2, 4 or 8 symbols. */
 unsigned phy_pich_indicators(enum utraphy_mode mode, unsigned symbols);
 void phy_pich_init(struct phy_pich *pich, enum utraphy_mode mode, unsigned symbols);
